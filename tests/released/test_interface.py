@@ -21,7 +21,7 @@ from prmimo_lite.antennas.dipoles import ring_positions
 from prmimo_lite.exercises.assignment import assignment_links, score
 
 HERE = Path(__file__).parent
-RELEASES = ("9f72643", "2511c4d")
+RELEASES = ("9f72643", "2511c4d", "370b4b3")
 every_release = pytest.mark.parametrize("release", RELEASES)
 
 
@@ -129,6 +129,18 @@ def test_pickled_antennas_load_whole():
         best = array.capacity(link, pr.optimize_loads(array, link))
         assert best == pytest.approx(pr.radiated_capacity(*stored["transmitter"]), 1e-4)
     assert stored["cdl"] == pr.CDLModel("D") and stored["over"].baseline == "physical"
+
+
+def test_pickled_users_and_antennas_over_a_band_load_whole():
+    stored = unpickled("370b4b3")
+    loads = stored["loads"]
+    assert_allclose(stored["users"].links[1].delays, stored["delayed"].draw(2).delays)
+    users = stored["users"].at_frequency(1.01)
+    for name, array in stored["antennas"].items():
+        assert array.capacity(users, loads) == pytest.approx(stored["rates"][name])
+    rate = pytest.approx(stored["rates"]["dipoles"])
+    assert pr.sum_capacity(*stored["transmitter"]) == rate
+    assert stored["antennas"]["dipoles"].capacity(stored["measured"], loads) == rate
 
 
 @every_release
