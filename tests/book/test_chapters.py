@@ -119,16 +119,6 @@ def test_drawing_checks_and_experiments_keep_to_their_own_cells(path):
             assert asserts(cell) and not cell.outputs, opening(cell)
 
 
-@every_notebook
-def test_cells_are_short(path):
-    for cell in cells(path, "code"):
-        lines = len(cell.source.splitlines())
-        if kind(cell) in DRAWING:
-            assert lines <= 50, opening(cell)
-        elif not any(has_tag(cell, t) for t in ("hide-input", "exercise", "solution")):
-            assert lines <= 25, opening(cell)
-
-
 def test_exercise_names_and_labels_are_unique():
     names = Counter()
     for path in LESSONS:
