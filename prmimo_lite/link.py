@@ -199,8 +199,11 @@ class Link:
         f = validate.frequency(frequency)
         if self.delays is None:
             raise ValueError(
-                "this link has no delays. Give its model a delay_spread, call "
-                "raytraced_links with delays=True, or use replace(link, delays=...)"
+                "this link has no delays. If it came from a file, name their column "
+                "delay_s or delay_ns, or pass columns={'tau': 'delay_s'} to read_paths "
+                "with your name for 'tau'. Otherwise give its model a delay_spread, "
+                "call raytraced_links with delays=True, or use "
+                "dataclasses.replace(link, delays=...)"
             )
         if validate.positive("carrier_hz", carrier_hz) < 1e3:
             raise ValueError(f"carrier_hz is {carrier_hz:g}: give it in hertz")

@@ -35,5 +35,5 @@ def raytraced_links(
     if city not in CITIES:
         raise ValueError(f"city must be one of {CITIES}, not {city!r}")
     with as_file(files("prmimo_lite") / "data" / "raytraced" / f"{city}.csv") as path:
-        columns = {"delay_s": "delay_s"} if delays else None
+        columns = {"delay_s": "delay_s" if delays else None}
         return read_paths(path, n_tx=n_tx, n_rx=n_rx, columns=columns)

@@ -1,6 +1,8 @@
 """Each source's delays, and the link that they give at another frequency."""
 
 import pickle
+import re
+from ast import literal_eval
 from dataclasses import replace
 from importlib.resources import files
 
@@ -9,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import savemat
 
 import prmimo_lite as pr
 
@@ -70,7 +73,7 @@ def test_a_citys_links_carry_the_delays_of_their_rows(city):
 
 
 @pytest.mark.parametrize(("unit", "seconds"), [("delay_ns", 1e-9), ("delay_s", 1)])
-def test_a_table_gives_delays_only_when_asked(tmp_path, unit, seconds):
+def test_a_column_of_any_name_gives_delays_when_asked(tmp_path, unit, seconds):
     taus = np.array([1e-7, 2e-7, 3e-7]) / seconds
     rows = [f"{k % 2},1,0,10,20,{tau:g}\n" for k, tau in enumerate(taus)]
     (text := tmp_path / "rays.csv").write_text(HEADER + "".join(rows))
@@ -80,6 +83,76 @@ def test_a_table_gives_delays_only_when_asked(tmp_path, unit, seconds):
         first, second = pr.read_paths(file, columns={"tau": unit})
         assert_allclose([*first.delays, *second.delays], [1e-7, 3e-7, 2e-7])
         assert pr.read_paths(file)[0].delays is None
+
+
+def write_rays(folder, suffix=".csv", **delays):
+    table = dict(link=[0, 1, 0], power_db=[-80] * 3, phase_deg=[0, 40, 80])
+    table |= dict(aod_deg=[10, 20, 30], aoa_deg=[5, 15, 25]) | delays
+    file = folder / f"rays{suffix}"
+    if suffix == ".npz":
+        np.savez(file, **table)
+    elif suffix == ".mat":
+        savemat(file, table)
+    else:
+        rows = [table, *zip(*table.values(), strict=True)]
+        file.write_text("\n".join(",".join(map(str, row)) for row in rows))
+    return file
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", [".csv", ".npz", ".mat"])
+@pytest.mark.parametrize(("name", "unit"), [("delay_s", 1), ("Delay_NS", 1e-9)])
+def test_a_column_named_for_its_delays_is_read(tmp_path, suffix, name, unit):
+    file = write_rays(tmp_path, suffix, **{name: np.array([1e-7, 2e-7, 3e-7]) / unit})
+    first, second = pr.read_paths(file)
+    assert_allclose([*first.delays, *second.delays], [1e-7, 3e-7, 2e-7])
+    assert pr.read_paths(file, columns={name: None})[0].delays is None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", [".csv", ".npz"])
+@pytest.mark.parametrize(
+    ("delays", "cause"),
+    [
+        ({"delay_s": [100, 200, 300]}, "Check its unit"),
+        ({"delay_s": [1e-7, -1, 1e-7]}, "outside"),
+        ({"delay_s": [1e-7, np.nan, 1e-7]}, "number"),
+        ({"delay_ns": ["5", "", "7"]}, "empty|text"),
+        ({"delay_s": [1e-7] * 3, "delay_ns": [100] * 3}, "same quantity"),
+    ],
+)
+def test_bad_delays_that_were_not_asked_for_cost_only_the_delays(
+    tmp_path, suffix, delays, cause
+):
+    plain = pr.read_paths(write_rays(tmp_path, suffix))
+    file = write_rays(tmp_path, suffix, **delays)
+    with pytest.warns(UserWarning, match=f"delays were not read.*({cause})") as caught:
+        links = pr.read_paths(file)
+    assert links[0].delays is None
+    assert_array_equal(links[0].channel(), plain[0].channel())
+    advice = re.search("columns=({.*})", str(caught[0].message))[1]
+    assert len(pr.read_paths(file, columns=literal_eval(advice))) == 2
+
+
+def test_a_fault_beside_good_delays_is_still_an_error(tmp_path):
+    file = write_rays(tmp_path, delay_s=[0, 0, 0], aod_deg=[10, 999, 30])
+    with pytest.raises(ValueError, match="row 3, column 'aod_deg'"):
+        pr.read_paths(file)
+
+
+def test_the_callers_column_of_delays_comes_before_the_files(tmp_path):
+    file = write_rays(tmp_path, delay_s=[0, 0, 0], tau=[10, 20, 30])
+    assert_allclose(pr.read_paths(file, columns={"tau": "delay_ns"})[1].delays, 2e-8)
+
+
+@pytest.mark.parametrize("name", ["tau", "delay", "delays"])
+def test_the_advice_for_a_file_without_delays_gives_them(tmp_path, name):
+    file = write_rays(tmp_path, **{name: [1e-7, 2.5e-7, 3e-7]})
+    with pytest.raises(ValueError, match=r"from a file.*read_paths") as caught:
+        pr.read_paths(file)[1].at_frequency(1.001, 1e9)
+    advice = re.search("columns=({.*?})", str(caught.value))[1].replace("tau", name)
+    link = pr.read_paths(file, 1, 1, columns=literal_eval(advice))[1]
+    assert_allclose(link.at_frequency(1.001, 1e9).gains, -1j * link.gains)
 
 
 @pytest.mark.parametrize("tau", ["250", "0.003", "-1e-7"])

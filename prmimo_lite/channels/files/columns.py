@@ -18,7 +18,7 @@ SPELLINGS = {  # of each quantity, in lower case and without punctuation
     "aoa_zenith": "(?:aoazen(?:ith)?|zoa)" + UNIT,
     "aod_elevation": "aodelevation" + UNIT,
     "aoa_elevation": "aoaelevation" + UNIT,
-    "delay": "delay(?P<unit>n?s)?",  # read only if the caller names its column
+    "delay": "delay(?P<unit>n?s)?",  # see PathLayout.offered_delays
 }
 PATTERNS = {quantity: re.compile(text) for quantity, text in SPELLINGS.items()}
 GAIN_FORMS = (("gain_re", "gain_im"), ("power", "phase"), ("gain",))
@@ -55,11 +55,19 @@ class Layout(Protocol):
 
 
 class PathLayout:
-    """A row for each path. `meanings` is the `columns` argument of `read_paths`."""
+    """A row for each path. `meanings` is the `columns` argument of `read_paths`.
+
+    With `find_delays`, a column such as "delay_s" is read even if `meanings` does not
+    name it. Its name is then left in `found_delays`.
+    """
 
     expected = f"gain_re, gain_im, aod_deg, aoa_deg. {RECIPES}"
 
-    def __init__(self, meanings: Mapping[str, str | None]) -> None:
+    def __init__(
+        self, meanings: Mapping[str, str | None], find_delays: bool = False
+    ) -> None:
+        self.find_delays = find_delays
+        self.found_delays: list[str] = []
         self.meanings = {letters(str(name)): x for name, x in meanings.items()}
         for name, meaning in meanings.items():
             column = self.recognise(name) if isinstance(meaning, str) else None
@@ -91,8 +99,9 @@ class PathLayout:
         for name in self.meanings.keys() - map(letters, names):
             raise self.missing(name)
         chosen = [*self.gain(), self.require("aod_az"), self.require("aoa_az")]
-        chosen += self.vertical() + self.find("delay")
-        return [*chosen, *self.link(), *self.unused]
+        chosen += self.vertical() + self.link()
+        chosen += self.find("delay") or self.offered_delays()
+        return chosen + self.unused
 
     def error(self, name: str, problem: str) -> ValueError:
         return ValueError(f"{self.where}, column {name!r}: {problem}")
@@ -145,6 +154,17 @@ class PathLayout:
         if departure or arrival:
             self.require("aoa_zenith" if departure else "aod_zenith")
         return []
+
+    def offered_delays(self) -> list[Column]:
+        """Take the column whose own name says that it holds delays, and their unit."""
+        for column in list(self.unused):
+            match = PATTERNS["delay"].fullmatch(letters(column.name))
+            plural = words(column.name) == "delays"  # its s does not mean seconds
+            if self.find_delays and match and match["unit"] and not plural:
+                self.unused.remove(column)
+                self.known.append(column._replace(quantity="delay", unit=match["unit"]))
+                self.found_delays.append(column.name)
+        return self.find("delay")
 
     def link(self) -> list[Column]:
         found = self.find("link")

@@ -58,7 +58,8 @@ def read_paths(
     Returns
     -------
     list of Link
-        Each ``label`` names the file and id, or the transmitter and receiver.
+        Each ``label`` names the file and id, or the transmitter and receiver. The
+        links have ``delays`` if a table has a column ``delay_s`` or ``delay_ns``.
 
     Examples
     --------
@@ -84,11 +85,34 @@ def read_paths(
     elif receivers is not None:
         raise ValueError(f"{path}: receivers is for DeepMIMO scenarios, not tables")
     else:
-        table = read_table(path, PathLayout(columns or {}))
-        links, doubts = table.links(**arrays), list(table.doubts())
+        links, doubts = _table_links(path, columns or {}, arrays)
     for doubt in doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
     return links
+
+
+def _table_links(
+    path: Path, meanings: Mapping[str, str | None], arrays: dict
+) -> tuple[list[Link], list[str]]:
+    """The links of a table, and what to warn of.
+
+    A fault in delays that the caller did not ask for costs only the delays.
+    """
+    layout = PathLayout(meanings, find_delays=True)
+    try:
+        table = read_table(path, layout)
+        return table.links(**arrays), list(table.doubts())
+    except ValueError as error:
+        if not layout.found_delays:
+            raise
+        fault = str(error).removeprefix(f"{path}, ").rstrip(".")
+    table = read_table(path, PathLayout(meanings))  # raises if the fault is elsewhere
+    ignored = dict.fromkeys(layout.found_delays[-1:])
+    doubt = (
+        f"the delays were not read ({fault}). Mend that, or pass columns={ignored} "
+        "to ignore the column"
+    )
+    return table.links(**arrays), [doubt, *table.doubts()]
 
 
 def read_table(path: Path, layout: Layout) -> Table:
