@@ -43,6 +43,7 @@ from .rates import capacity, capacity_bound, water_filling
 from .studies.monte_carlo import monte_carlo
 from .studies.quick import quick_mode
 from .studies.results import MonteCarloResult, confidence_interval
+from .studies.site import Site
 from .studies.trials import DesignError, draw_link
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "Lobes",
     "MonteCarloResult",
     "NoPathWarning",
+    "Site",
     "Transmitter",
     "Users",
     "capacity",

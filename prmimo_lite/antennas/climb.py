@@ -5,7 +5,7 @@ Loads and phase shifters both set a matrix T, from the radio chains to the radia
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
 
 import numpy as np
@@ -14,21 +14,19 @@ from scipy.optimize import OptimizeResult, minimize
 
 from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
-from ..link import Link, live_paths
-from ..rates import UsersChannel, linear_snr
-from .coupled import CoupledArray, Receiver
+from ..rates import linear_snr
 from .power import inverse_root
 from .slopes import adjoint, best_coding, zero_forcing
+from .stack import Arrays, Receivers, grouped, stacked
 from .users import check_user_snr, chosen_rate
 
-Arrays = CoupledArray | Sequence[CoupledArray]
-Receivers = Receiver | Sequence[Receiver]
-Chain = Callable[[ComplexArray], RealArray]  # the chain rule, from Y to a gradient
+ChainRule = Callable[[ComplexArray], RealArray]  # from Y of (13.6) to a gradient
 
 TRIAL_ITERATIONS = 30  # for each start, before the best few are climbed to the top
 FINALISTS = 3
+REDRAWS_FOR_A_START = 1.5  # users make many more local maxima than one receiver
+REDRAWN_SHARE = 0.4
 MAX_TRIES = 10_000  # starts, or allowed values
-MAX_ENTRIES = 10**8  # in the stack of channels: 1.6 GB
 
 
 class Problem(ABC):
@@ -43,14 +41,11 @@ class Problem(ABC):
     unit: float  # a hundredth of a typical rate, so that path loss cannot stall us
 
     def __init__(self, arrays: Arrays, links: Receivers, snr_db: float, rate: str):
-        groups = _by_array(arrays, links)
-        found = [list(map(array.port_channel, x)) for array, x in groups.items()]
-        kinds = {isinstance(g, UsersChannel) for group in found for g in group}
-        if len(kinds) > 1:
-            raise ValueError("the list mixes Users and single links: pass one kind")
-        self.separate, self.power = kinds.pop(), linear_snr(snr_db)
+        groups = grouped(arrays, links)
+        self.power = linear_snr(snr_db)
+        self.arrays = list(groups)
+        self.channels, self.separate = stacked(groups)
         self.slopes = chosen_rate(rate, self.separate)
-        self.arrays, self.channels = list(groups), _stacked(found)
         self.port_power = np.array([array.port_power for array in groups])
         if self.separate:
             check_user_snr(self.channels, self.power)
@@ -64,23 +59,26 @@ class Problem(ABC):
         """Convert a setting back to angles."""
 
     @abstractmethod
-    def currents(self, setting: RealArray) -> tuple[ComplexArray, Chain]:
+    def currents(self, setting: RealArray) -> tuple[ComplexArray, ChainRule]:
         """Return T for each array, and a function from Y of (13.6) to the gradient."""
 
     def rate(self, setting: RealArray) -> tuple[float, Callable[[], RealArray]]:
         """The total rate in bit/s/Hz, and a function that computes its gradient."""
-        currents, chain = self.currents(setting)
+        currents, chain_rule = self.currents(setting)
         n_arrays, _, n_rows, n_radiators = self.channels.shape
-        ports = self.channels.reshape(n_arrays, -1, n_radiators)  # link above link
+        ports = self.channels.reshape(n_arrays, -1, n_radiators)  # G, link above link
+        channels = ports @ currents  # H = G T
+        drawn = adjoint(currents) @ self.port_power
+        power_matrices = drawn @ currents  # R
+        beams = channels @ np.linalg.inv(power_matrices)
         by_link = (-1, n_rows, currents.shape[2])
-        drawn, channels = adjoint(currents) @ self.port_power, ports @ currents
-        beams = channels @ np.linalg.inv(drawn @ currents)  # H R^-1
         a = beams.reshape(by_link) @ adjoint(channels.reshape(by_link))
         nats, d = self.slopes(a, self.power)
 
         def gradient() -> RealArray:
             w = adjoint((d @ beams.reshape(by_link)).reshape(beams.shape))
-            return chain(w @ ports - w @ beams @ drawn) * (2 / np.log(2))
+            y = w @ ports - w @ beams @ drawn
+            return chain_rule(y) * (2 / np.log(2))
 
         return nats.sum() / np.log(2), gradient
 
@@ -88,25 +86,40 @@ class Problem(ABC):
         """Run L-BFGS-B from these angles. A lower `fun` means a higher rate."""
 
         def loss(angles: RealArray) -> tuple[float, RealArray]:
-            setting, stretch = self.setting(angles)
+            setting, derivatives = self.setting(angles)
             rate, gradient = self.rate(setting)
-            return -rate / self.unit, -gradient() * stretch / self.unit
+            return -rate / self.unit, -gradient() * derivatives / self.unit
 
         options = {"maxiter": steps, "ftol": tolerance}
         return minimize(loss, start, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
 
     def solve(self, starts: int, values: ArrayLike | None) -> RealArray:
         """Climb a few steps from every start, and finish the most promising climbs."""
-        size = validate.count("starts", starts, MAX_TRIES), len(self.first_start)
+        starts = validate.count("starts", starts, MAX_TRIES)
         allowed = validate.real_array("values", 0 if values is None else values).ravel()
         validate.count("the number of values", len(allowed), MAX_TRIES)
         if not len(self.first_start):
             return np.empty(0)
-        currents = self.currents(self.setting(self.first_start)[0])[0]
+        self.check_power()
+        trials = self.trials(starts)
+        tops = [self.climb(found.x, 200, 1e-6) for found in trials[:FINALISTS]]
+        best = min(tops, key=lambda found: found.fun).x
+        if values is None:
+            return self.setting(best)[0]
+        return self.coarse(best, allowed, starts)
+
+    def check_power(self) -> None:
+        """Refuse an antenna on which some signal would draw no power."""
+        setting = self.setting(self.first_start)[0]
+        currents = self.currents(setting)[0]
         for power_matrix in adjoint(currents) @ self.port_power @ currents:
-            inverse_root(power_matrix, len(power_matrix))  # refuses a singular R
+            inverse_root(power_matrix, len(power_matrix))
+
+    def trials(self, starts: int) -> list[OptimizeResult]:
+        """Climb a few steps from each start, and return the results, best first."""
         rng = np.random.default_rng(0)
-        angles = self.period * rng.uniform(-0.5, 0.5, size)
+        size = len(self.first_start)
+        angles = self.period * rng.uniform(-0.5, 0.5, (starts, size))
         angles[0] = self.first_start
         if self.slopes is zero_forcing:
             # This rate jumps as users come and go, so climb the sum capacity first.
@@ -114,67 +127,42 @@ class Problem(ABC):
             smooth.slopes = best_coding
             angles = np.array([smooth.climb(start, 10, 1e-4).x for start in angles])
         trials = [self.climb(start, TRIAL_ITERATIONS, 1e-4) for start in angles]
-        for _ in range((starts - 1) * 3 // 2 if self.separate else 0):
-            # Users make many more local maxima. Redraw part of the best, and try again.
+        redraws = int(REDRAWS_FOR_A_START * (starts - 1)) if self.separate else 0
+        for _ in range(redraws):  # keep most of the best so far, and draw the rest anew
             kept = min(trials, key=lambda found: found.fun).x
-            fresh = self.period * rng.uniform(-0.5, 0.5, len(kept))
-            start = np.where(rng.random(len(kept)) < 0.4, fresh, kept)
+            fresh = self.period * rng.uniform(-0.5, 0.5, size)
+            start = np.where(rng.random(size) < REDRAWN_SHARE, fresh, kept)
             trials.append(self.climb(start, TRIAL_ITERATIONS, 1e-4))
-        finalists = sorted(trials, key=lambda found: found.fun)[:FINALISTS]
-        tops = [self.climb(found.x, 200, 1e-6) for found in finalists]
-        best = min(tops, key=lambda found: found.fun).x
-        return self.setting(best)[0] if values is None else self.switch(best, allowed)
+        return sorted(trials, key=lambda found: found.fun)
 
-    def switch(self, angles: RealArray, values: RealArray) -> RealArray:
-        """Round to the allowed values, then change one at a time while that helps."""
-        gaps = (self.angles(values[:, None]) - angles) * np.pi / self.period
-        setting = values[np.abs(np.sin(gaps)).argmin(axis=0)]
-        best, before = self.rate(setting)[0], -np.inf
+    def coarse(self, angles: RealArray, values: RealArray, starts: int) -> RealArray:
+        """A good setting near these angles that takes only the allowed values."""
+        return self.switch(self.nearest(angles, values), values)
+
+    def nearest(self, angles: RealArray, values: RealArray) -> RealArray:
+        """Round each angle to the allowed value whose own angle is nearest."""
+        table = _table(values, len(angles))
+        gaps = (self.angles(table) - angles) * np.pi / self.period
+        rows = np.abs(np.sin(gaps)).argmin(axis=0)
+        return table[rows, np.arange(len(angles))]
+
+    def switch(self, setting: RealArray, values: RealArray) -> RealArray:
+        """Change one entry at a time to another allowed value, while that helps."""
+        best = self.rate(setting)[0]
+        before = -np.inf
         while best > before:
             before = best
-            for k in range(len(setting)):
-                for value in values[values != setting[k]]:
-                    trial = np.where(np.arange(len(setting)) == k, value, setting)
-                    if (rate := self.rate(trial)[0]) > best * (1 + 1e-9):
-                        setting, best = trial, rate
+            for k, allowed in enumerate(_table(values, len(setting)).T):
+                for value in allowed[allowed != setting[k]]:
+                    trial = setting.copy()
+                    trial[k] = value
+                    rate = self.rate(trial)[0]
+                    if rate > best * (1 + 1e-9):
+                        setting = trial
+                        best = rate
         return setting
 
 
-def _by_array(arrays: Arrays, links: Receivers) -> dict[CoupledArray, list[Receiver]]:
-    """Pair the links with their arrays, and gather those that share one."""
-    links = links if isinstance(links, Sequence) else [links]
-    arrays = arrays if isinstance(arrays, Sequence) else [arrays] * len(links)
-    if not links:
-        raise ValueError("the list of links is empty")
-    if len(arrays) != len(links):
-        raise ValueError(
-            f"the lists do not match: {len(arrays)} arrays for {len(links)} links. "
-            "Pass one array, or one for each link"
-        )
-    groups: dict[CoupledArray, list[Receiver]] = {}
-    for array, link in zip(arrays, links, strict=True):
-        if not isinstance(array, CoupledArray):
-            raise ValueError(
-                f"array must be a CoupledArray, not {type(array).__name__}"
-            )
-        if (array.n_feeds, array.n_loads) != (arrays[0].n_feeds, arrays[0].n_loads):
-            raise ValueError(
-                f"the arrays must be one antenna, not {arrays[0]} and {array}"
-            )
-        if isinstance(link, Link):
-            live_paths(link)
-        groups.setdefault(array, []).append(link)
-    return groups
-
-
-def _stacked(found: list[list[ComplexArray]]) -> ComplexArray:
-    """Stack every G, as arrays by links by rows by ports, and pad with zeros."""
-    n_rows, n_ports = max(g.shape for group in found for g in group)
-    shape = len(found), max(map(len, found)), n_rows, n_ports
-    size = len(found) * n_ports * max(n_ports, shape[1] * n_rows)
-    validate.count("the number of entries for all the links", size, MAX_ENTRIES)
-    stack = np.zeros(shape, complex)
-    for block, group in zip(stack, found, strict=True):
-        for place, g in zip(block, group, strict=False):
-            place[: len(g)] = g
-    return stack
+def _table(values: RealArray, size: int) -> RealArray:
+    """A column of allowed values for each of `size` entries, which may share one."""
+    return np.broadcast_to(values.reshape(len(values), -1), (len(values), size))

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg.lapack import zgetrf, zgetrs
 
 from .._validate import ComplexArray, RealArray
-from .climb import Arrays, Chain, Problem, Receivers
+from .climb import ChainRule, Problem
 from .coupled import stretch
+from .stack import Arrays, Receivers
 
 
 def optimize_loads(
@@ -61,34 +62,47 @@ class Loads(Problem):
 
     def __init__(self, arrays: Arrays, links: Receivers, snr_db: float, rate: str):
         super().__init__(arrays, links, snr_db, rate)
-        z, n = np.array([a.impedance for a in self.arrays]), self.arrays[0].n_feeds
-        self.unfed, self.coupling = z[:, n:, n:], z[:, n:, :n]
+        n = self.arrays[0].n_feeds
+        z = np.array([array.impedance for array in self.arrays])
+        self.unfed = z[:, n:, n:].swapaxes(1, 2).copy()  # by columns, as LAPACK reads
+        self.coupling = z[:, n:, :n]
         self.frequencies = np.array([[array.frequency] for array in self.arrays])
-        self.own = self.unfed.mean(axis=0).diagonal()
+        self.own = z.mean(axis=0).diagonal()[n:]  # r + js for each wire
         self.first_start = np.full(len(self.own), 1.5)  # nearly open: the feeds alone
         if len(self.own):
             self.unit = self.rate(np.full(len(self.own), 1e4))[0] / 100 or 1.0
 
     def setting(self, angles: RealArray) -> tuple[RealArray, RealArray]:
-        r, s = self.own.real, self.own.imag
-        return r * np.tan(angles) - s, r / np.cos(angles) ** 2
+        reactances = self.own.real * np.tan(angles) - self.own.imag
+        return reactances, self.own.real / np.cos(angles) ** 2
 
     def angles(self, setting: RealArray) -> RealArray:
         return np.arctan((setting + self.own.imag) / self.own.real)
 
-    def currents(self, setting: RealArray) -> tuple[ComplexArray, Chain]:
-        factors, n = stretch(setting, self.frequencies), self.coupling.shape[2]
-        t = np.tile(np.eye(n + len(setting), n, dtype=complex), (len(factors), 1, 1))
-        wires, solvers = np.diag_indices(len(setting)), []
-        for k, unfed in enumerate(self.unfed):  # LAPACK, to skip SciPy's slow checks
-            loaded = unfed.copy("F")
-            loaded[wires] += 1j * setting * factors[k]
-            solvers.append(zgetrf(loaded, overwrite_a=True)[:2])
-            t[k, n:] = -zgetrs(*solvers[k], self.coupling[k])[0]
+    def even_values(self, bits: int) -> RealArray:
+        """The reactances at 2**bits even steps of the angle, with a column per load."""
+        steps = (np.arange(2**bits) + 0.5) / 2**bits - 0.5
+        return self.setting(self.period * steps[:, None])[0]
 
-        def chain(y: ComplexArray) -> RealArray:
+    def currents(self, setting: RealArray) -> tuple[ComplexArray, ChainRule]:
+        n_arrays, n_loads, n = self.coupling.shape
+        factors = stretch(setting, self.frequencies)
+        t = np.tile(np.eye(n + n_loads, n, dtype=complex), (n_arrays, 1, 1))
+        loaded = self.unfed.copy()
+        wires = np.arange(n_loads)
+        loaded[:, wires, wires] += 1j * setting * factors
+        factorised = []
+        for k in range(n_arrays):  # LAPACK, to skip SciPy's slow checks
+            lu = zgetrf(loaded[k].T, overwrite_a=True)[:2]
+            t[k, n:] = -zgetrs(*lu, self.coupling[k])[0]
+            factorised.append(lu)
+
+        def chain_rule(y: ComplexArray) -> RealArray:
             """Equation (13.7), added over the frequencies."""
-            back = [zgetrs(*lu, y[k, :, n:].T, 1)[0] for k, lu in enumerate(solvers)]
+            back = [
+                zgetrs(*lu, y[k, :, n:].T, trans=1)[0]
+                for k, lu in enumerate(factorised)
+            ]
             return np.einsum("auf,auf,au->u", t[:, n:], back, factors).imag
 
-        return t, chain
+        return t, chain_rule

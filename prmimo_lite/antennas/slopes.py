@@ -13,8 +13,9 @@ from .._validate import ComplexArray, RealArray
 from ..rates import pour
 
 Slopes = tuple[RealArray, ComplexArray]
-Rate = Callable[[ComplexArray, float], Slopes]
+RateFunction = Callable[[ComplexArray, float], Slopes]
 TINY = 1e-299  # stands in for a strength of zero
+NOTHING_LEFT = 1e-14  # of the strongest user's strength
 
 
 def adjoint(matrices: ComplexArray) -> ComplexArray:
@@ -42,13 +43,14 @@ def best_coding(a: ComplexArray, power: float) -> Slopes:
     shares = np.full(a.shape[:2], power / len(identity))
     for _ in range(1000):
         heard = np.linalg.solve(identity + a * shares[:, None], a)
-        slopes = np.maximum(np.einsum("lkk->lk", heard).real, TINY)
+        slopes = np.maximum(_diagonals(heard), TINY)
         move = pour(1 / slopes - shares, power) - shares
         rise = np.maximum((move * slopes).sum(axis=1), 0)
         if (rise <= 1e-9 * (shares * slopes).sum(axis=1)).all():
             break
         bend = np.einsum("lj,ljk,lk->l", move, np.abs(heard) ** 2, move).clip(TINY)
-        shares += move * (rise / np.maximum(bend + rise * bend**0.5, rise))[:, None]
+        step = rise / np.maximum(bend + rise * bend**0.5, rise)
+        shares += move * step[:, None]
     roots = np.sqrt(shares[:, :, None] * shares[:, None])
     nats = np.log1p(np.linalg.eigvalsh(roots * a).clip(0)).sum(axis=1)
     return nats, roots * np.linalg.inv(identity + roots * a)
@@ -57,31 +59,67 @@ def best_coding(a: ComplexArray, power: float) -> Slopes:
 def zero_forcing(a: ComplexArray, power: float) -> Slopes:
     """Zero forcing, adding the most useful user for as long as one helps: (16.3).
 
-    `swept` holds minus the inverse of A among the users who are served. Its other
-    entries say what the remaining users would change, so no candidate needs an inverse.
+    Take A among the users who are served, and invert it. A user's entry on the diagonal
+    of that inverse is the power that it takes to give that user an SNR of one,
+    with a null at the others. These *floors* are what we pour the power over.
+
+    A new inverse for every candidate would be slow. So we do Gaussian elimination on A,
+    one served user at a time, and read each candidate's floors from the result.
     """
-    scales = np.einsum("lkk->lk", a).real.max(axis=1).clip(TINY)
-    swept, n_users = a / scales[:, None, None], a.shape[1]
-    served, shares = np.zeros(a.shape[:2], bool), np.zeros(a.shape[:2])
-    nats, new = np.zeros(len(a)), np.eye(n_users, dtype=bool)
+    n_links, n_users, _ = a.shape
+    scales = _diagonals(a).max(axis=1).clip(TINY)  # so that path loss does not matter
+    swept = a / scales[:, None, None]
+    served = np.zeros((n_links, n_users), bool)
+    shares = np.zeros((n_links, n_users))
+    nats = np.zeros(n_links)
     for _ in range(n_users):
-        diagonal = np.einsum("lkk->lk", swept).real
-        left = diagonal.clip(1e-14)[:, :, None]  # of each user's strength, once nulled
-        floors = np.where(new, 1 / left, np.abs(swept) ** 2 / left - diagonal[:, None])
-        floors[~(served[:, None] | new)] = np.inf  # links by candidates by users
+        floors = _floors_with_one_more(swept, served)
         poured = pour(floors, power * scales[:, None, None])
-        totals = np.log1p(poured / floors).sum(axis=2) * (diagonal > 1e-14)
+        totals = np.log1p(poured / floors).sum(axis=2)
+        totals *= _diagonals(swept) > NOTHING_LEFT  # the others are no candidates
         (links,) = np.nonzero(totals.max(axis=1) > nats * (1 + 1e-12))
         if not len(links):
             break
-        k = totals.argmax(axis=1)[links]
-        nats[links], shares[links] = totals[links, k], poured[links, k]
-        pivot, column = diagonal[links, k], swept[links, :, k]
-        ratios = column / pivot[:, None]
-        swept[links] -= ratios[:, :, None] * column.conj()[:, None]
-        swept[links, :, k], swept[links, k] = ratios, ratios.conj()
-        swept[links, k, k], served[links, k] = -1 / pivot, True
+        users = totals.argmax(axis=1)[links]  # the best, where one more user helps
+        nats[links] = totals[links, users]
+        shares[links] = poured[links, users]
+        served[links, users] = True
+        _sweep(swept, links, users)
+
+    # A small dA lowers a floor by an entry of inverse @ dA @ inverse. The rate then
+    # rises by that times the user's weight, since a best share need not move.
     inverse = -swept * (served[:, :, None] & served[:, None])
-    floors = np.einsum("lkk->lk", inverse).real + ~served
+    floors = _diagonals(inverse) + ~served
     weights = shares / scales[:, None] / (floors * (floors + shares))
     return nats, (inverse * weights[:, None]) @ inverse
+
+
+def _sweep(swept: ComplexArray, links: np.ndarray, users: np.ndarray) -> None:
+    """Eliminate one user from each of these links' matrices, in place.
+
+    Afterwards the block of the served users is minus the inverse of their A. A waiting
+    user's diagonal entry is the strength left after nulling all the served, and the
+    rest of that column is how much of each served user's channel had to be taken off.
+    """
+    pivots = swept[links, users, users].real
+    columns = swept[links, :, users]
+    ratios = columns / pivots[:, None]
+    swept[links] -= ratios[:, :, None] * columns.conj()[:, None]
+    swept[links, :, users] = ratios
+    swept[links, users] = ratios.conj()
+    swept[links, users, users] = -1 / pivots
+
+
+def _floors_with_one_more(swept: ComplexArray, served: np.ndarray) -> RealArray:
+    """Every user's floor if one candidate joined: links by candidates by users."""
+    diagonals = _diagonals(swept)
+    left = diagonals.clip(NOTHING_LEFT)[:, :, None]  # of the candidate's strength
+    raised = np.abs(swept) ** 2 / left - diagonals[:, None]  # by the one more null
+    is_candidate = np.eye(swept.shape[1], dtype=bool)
+    floors = np.where(is_candidate, 1 / left, raised)
+    floors[~(served[:, None] | is_candidate)] = np.inf
+    return floors
+
+
+def _diagonals(matrices: ComplexArray) -> RealArray:
+    return np.einsum("lkk->lk", matrices).real

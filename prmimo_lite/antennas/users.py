@@ -89,7 +89,7 @@ def zero_forcing_rate(
     return _user_rate(slopes.zero_forcing, channel, power_matrix, snr_db)
 
 
-def chosen_rate(rate: str, separate: bool) -> slopes.Rate:
+def chosen_rate(rate: str, separate: bool) -> slopes.RateFunction:
     """Return the function that `rate` names, for separate users or one receiver."""
     if not isinstance(rate, str) or rate not in USER_RATES:
         raise ValueError(f"rate must be one of {list(USER_RATES)}, not {rate!r}")
@@ -102,10 +102,10 @@ def transmitter_rate(
     transmitter: Transmitter, snr_db: ArrayLike, rate: str = "capacity"
 ) -> RealArray:
     """Score a transmitter, as serving separate users if it has a `UsersChannel`."""
-    slope = chosen_rate(rate, isinstance(transmitter.channel, UsersChannel))
-    if slope is slopes.one_receiver:
+    function = chosen_rate(rate, isinstance(transmitter.channel, UsersChannel))
+    if function is slopes.one_receiver:
         return radiated_capacity(*transmitter, snr_db)
-    return _user_rate(slope, *transmitter, snr_db)
+    return _user_rate(function, *transmitter, snr_db)
 
 
 def check_user_snr(channel: np.ndarray, power: float) -> None:
@@ -115,11 +115,15 @@ def check_user_snr(channel: np.ndarray, power: float) -> None:
 
 
 def _user_rate(
-    rate: slopes.Rate, channel: ArrayLike, power_matrix: ArrayLike, snr_db: ArrayLike
+    function: slopes.RateFunction,
+    channel: ArrayLike,
+    power_matrix: ArrayLike,
+    snr_db: ArrayLike,
 ) -> RealArray:
     rows = whitened(channel, power_matrix)
     snrs = validate.real_array("snr_db", snr_db)
     powers = [linear_snr(snr) for snr in snrs.flat]
     check_user_snr(rows, max(powers, default=1))
-    nats = [rate((rows @ rows.conj().T)[None], power)[0] for power in powers]
+    a = rows @ rows.conj().T
+    nats = [function(a[None], power)[0] for power in powers]
     return np.reshape(nats, snrs.shape) / np.log(2)

@@ -70,10 +70,43 @@ class MonteCarloResult:
 
     def over(self, baseline: str) -> "MonteCarloResult":
         """The capacity that each design adds to one of them, paired link by link."""
-        if baseline not in self.capacity:
-            raise ValueError(f"{baseline!r} is not one of {list(self.capacity)}")
-        added = {k: c - self.capacity[baseline] for k, c in self.capacity.items()}
+        added = {k: c - self._rates(baseline) for k, c in self.capacity.items()}
         return MonteCarloResult(self.snr_db, added, self.measured, baseline)
+
+    def saved_db(self, baseline: str, snr_db: float = 10) -> dict[str, RealArray]:
+        """The power that each design saves on each link, in dB, shaped (trials,).
+
+        A design saves 2 dB if it carries at 8 dB what `baseline` carries at an `snr_db`
+        of 10. Each link's curve of capacity is taken as straight between the SNRs that
+        were studied, for which steps of 2 dB are fine. A saving beyond them is refused.
+
+        Examples
+        --------
+        >>> curves = {"old": np.array([[1, 2, 3]]), "new": np.array([[2, 4, 6]])}
+        >>> MonteCarloResult(np.array([0, 5, 10]), curves).saved_db("old")
+        {'old': array([0.]), 'new': array([7.5])}
+        """
+        if self.baseline:
+            raise ValueError("these are added capacities: call saved_db without over()")
+        snrs, order = np.unique(self.snr_db, return_index=True)
+        snr_db = validate.number("snr_db", snr_db)
+        if len(snrs) < 2 or not snrs[0] <= snr_db <= snrs[-1]:
+            raise ValueError(
+                f"a saving needs SNRs on both sides of {snr_db:g} dB, but these are "
+                f"{snrs.tolist()}: pass monte_carlo a range, such as range(-6, 19, 2)"
+            )
+        targets = [np.interp(snr_db, snrs, x[order]) for x in self._rates(baseline)]
+        saved = {name: np.empty(len(targets)) for name in self.capacity}
+        for name, curves in self.capacity.items():
+            for trial, curve in enumerate(curves[:, order]):
+                who = f"design {name!r} on draw {trial}"
+                saved[name][trial] = snr_db - _snr_for(targets[trial], curve, snrs, who)
+        return saved
+
+    def _rates(self, name: str) -> RealArray:
+        if name not in self.capacity:
+            raise ValueError(f"{name!r} is not one of {list(self.capacity)}")
+        return self.capacity[name]
 
     def __repr__(self) -> str:
         width = max(len(str(name)) for name in self.capacity)
@@ -88,3 +121,16 @@ class MonteCarloResult:
             cells = (f"{mean:.2f} ± {error:.2f}".rjust(16) for mean, error in pairs)
             lines.append(str(name).ljust(width) + "".join(cells))
         return "\n".join(lines)
+
+
+def _snr_for(rate: float, curve: RealArray, snrs: RealArray, who: str) -> float:
+    """Read a curve of capacity backwards, from a rate to its SNR."""
+    if (np.diff(curve) <= 0).any():
+        raise ValueError(f"{who} carries no more at a higher SNR: is its channel zero?")
+    if not curve[0] <= rate <= curve[-1]:
+        side = f"below {snrs[0]:g}" if rate < curve[0] else f"above {snrs[-1]:g}"
+        raise ValueError(
+            f"{who} carries the baseline's rate only {side} dB, beyond the SNRs "
+            "studied: pass monte_carlo a wider range in snr_db"
+        )
+    return float(np.interp(rate, curve, snrs))

@@ -1,0 +1,285 @@
+"""Antennas with imperfect parts and knowledge, competing at one site: Chapter 17."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from .. import _validate as validate
+from .._validate import ComplexArray, RealArray
+from ..antennas.band import (
+    Band,
+    best_match,
+    checked_band,
+    dealt,
+    tones_of,
+    with_resistance,
+)
+from ..antennas.coupled import shifter_matrix
+from ..antennas.loads import Loads
+from ..antennas.stack import Arrays, checked_shape, grouped
+from ..antennas.users import Users, chosen_rate
+from ..link import Link
+from ..rates import linear_snr
+from .site_designs import Fixed, Planner, Shifted, Tuned
+from .threads import one_blas_thread
+
+FEW_LINKS = 192  # with fewer training links than this, each is used on several tones
+ROUGH_STEPS = 25  # of the climb before there is a match, and again before it is final
+FINE_STEPS = 40
+MAX_BITS = 12
+
+
+class Site:
+    """The place where a transmitter stands. It makes designs for :func:`monte_carlo`.
+
+    Each antenna is *installed* once: its match and its fixed loads are chosen for the
+    training links. Whatever is tunable is then set for each link, from wrong angles and
+    no phases, with one setting for the band. The power counted is that on offer.
+
+    An *antenna* is a list of :class:`CoupledArray`, one for each tone, or a single one.
+    A design moves each link to those tones, and is scored by its mean over them. See
+    docs/own-site.md.
+
+    Parameters
+    ----------
+    training : list of Link, or of Users
+        Any number of links like those to be served. Score on other links than these.
+    carrier_hz : float
+        The frequency at which the links hold, in hertz. Only a band needs it.
+    angle_error_deg : float
+        The standard deviation of the error in each path's angles, in degrees.
+    snr_db : float
+        The SNR that the designs are made for.
+    rate : {"capacity", "zero_forcing"}
+        What the designs raise for :class:`Users`.
+    seed : int
+        With a link's own paths, this decides its errors. They are the same for every
+        design, and in every process.
+
+    Examples
+    --------
+    >>> import prmimo_lite as pr
+    >>> model = pr.ClusteredModel(1, n_rx=1)
+    >>> site = pr.Site([model.draw(seed) for seed in range(20)])
+    >>> triple = pr.dipole_array([(0, 0), (0.2, 0), (-0.2, 0)], n_feeds=1)
+    >>> designs = {"fixed": site.fixed(triple), "tuned": site.tuned(triple)}
+    >>> result = pr.monte_carlo(model, designs, range(21), 20, progress=False)
+    >>> print(result.saved_db("fixed")["tuned"].mean() > 1)
+    True
+    """
+
+    def __init__(
+        self,
+        training: Sequence[Link | Users],
+        carrier_hz: float | None = None,
+        angle_error_deg: float = 1,
+        *,
+        snr_db: float = 10,
+        rate: str = "capacity",
+        seed: int = 0,
+    ) -> None:
+        self._training = _checked_training(training)
+        linear_snr(snr_db)  # checks it
+        chosen_rate(rate, separate=isinstance(self._training[0], Users))
+        if not 0 <= validate.number("angle_error_deg", angle_error_deg) <= 45:
+            raise ValueError(f"angle_error_deg is {angle_error_deg}: give 0 to 45")
+        self._planner = Planner(
+            carrier_hz=_checked_carrier(carrier_hz),
+            angle_error=np.radians(angle_error_deg),
+            snr_db=snr_db,
+            rate=rate,
+            seed=validate.count("seed", seed, least=0),
+        )
+        self._installed: dict[tuple, tuple[ComplexArray, RealArray]] = {}
+
+    def fixed(self, antenna: Arrays, n_chains: int | None = None) -> Fixed:
+        """A design with nothing tunable: one setting of the loads serves every link.
+
+        Parameters
+        ----------
+        antenna : CoupledArray or list of them
+        n_chains : int, optional
+            By default every feed has a chain. With fewer, neighbouring feeds share one
+            through lossless cables, whose lengths are chosen for the training links.
+        """
+        band = self._checked(antenna, n_chains)
+        match, loads = self._install(band)
+        band = _fitted(band, match)
+        if n_chains is not None:
+            shifted = Shifted(self._planner, band, match, [loads], n_chains, bits=None)
+            with one_blas_thread():
+                _, phases = shifted.choose(*self._on_tones(band, self._training))
+            band = tuple(array.with_shifters(phases, n_chains) for array in band)
+        return Fixed(self._planner, band, match, loads)
+
+    def tuned(self, antenna: Arrays, bits: int | None = 4, ohms: float = 2) -> Tuned:
+        """A design that sets the loads for each link.
+
+        Parameters
+        ----------
+        antenna : CoupledArray or list of them
+        bits : int or None
+            A load has ``2**bits`` values, or with None any value. They are spaced
+            evenly in the phase of its port's current, so they follow that port's own
+            impedance.
+        ohms : float
+            The resistance that makes a load tunable, in series with it.
+        """
+        band = self._checked(antenna)
+        _check_parts(bits, "ohms", ohms)
+        if not band[0].n_loads:
+            raise ValueError(f"{band[0]} has no loads to tune: is n_feeds right?")
+        match, _ = self._install(band)
+        return Tuned(self._planner, _fitted(band, match, ohms), match, bits)
+
+    def shifted(
+        self,
+        antenna: Arrays,
+        n_chains: int,
+        bits: int | None = 4,
+        *,
+        switch_ohms: float | None = None,
+    ) -> Shifted:
+        """A design that sets a lossless phase shifter at each feed, for each link.
+
+        A shifter's loss in dB comes straight off the power that it saves.
+
+        Parameters
+        ----------
+        antenna : CoupledArray or list of them
+        n_chains : int
+            Neighbouring feeds share a chain in equal groups.
+        bits : int or None
+            A shifter has ``2**bits`` evenly spaced phases, or with None any phase.
+        switch_ohms : float, optional
+            By default the loads are fixed. Given this resistance, each has a switch
+            between two values, so that a chain's feeds can face the front or the back.
+        """
+        band = self._checked(antenna, validate.count("n_chains", n_chains))
+        _check_parts(bits, "switch_ohms", switch_ohms or 0)
+        if switch_ohms is None:
+            match, loads = self._install(band)
+            choices = [loads]
+        else:
+            match, choices = self._install_switches(band, n_chains)
+        band = _fitted(band, match, switch_ohms or 0)
+        return Shifted(self._planner, band, match, choices, n_chains, bits)
+
+    def _checked(self, antenna: Arrays, n_chains: int | None = None) -> Band:
+        """Check an antenna against its chains and the others at this site."""
+        band = checked_band(antenna)
+        if n_chains is not None:
+            shifter_matrix(np.zeros(band[0].n_feeds), n_chains)  # checks them
+        for other, _ in self._installed:
+            if tones_of(other) != tones_of(band):
+                raise ValueError(
+                    f"this antenna's tones are {tones_of(band)}, but the site's are "
+                    f"{tones_of(other)}. A fair contest needs the same tones for all"
+                )
+        return band
+
+    def _on_tones(self, band: Band, links: Sequence[Link | Users]) -> tuple[list, list]:
+        """Deal training links out to the tones, if there is memory to train on them."""
+        rounds = min(ceil(FEW_LINKS / len(links)), len(band))
+        arrays, links = dealt(band, links, rounds)
+        checked_shape(grouped(arrays, links))
+        return arrays, self._planner.moved(arrays, links)
+
+    def _install(self, band: Band, side: int = 0) -> tuple[ComplexArray, RealArray]:
+        """The match and the fixed loads. A `side` of 1 or -1 is for `_folded` links."""
+        if (band, side) not in self._installed:
+            links = [_folded(x, side) if side else x for x in self._training]
+            with one_blas_thread():
+                problem = self._planner.loads(*self._on_tones(band, links))
+                self._installed[band, side] = _match_and_loads(problem)
+        return self._installed[band, side]
+
+    def _install_switches(
+        self, band: Band, n_chains: int
+    ) -> tuple[ComplexArray, list[RealArray]]:
+        """One match, and the loads with none, some or all of the chains facing back."""
+        n_feeds = band[0].n_feeds
+        if not band[0].n_loads:
+            raise ValueError(f"{band[0]} has no loads to switch: omit switch_ohms")
+        front_match, front = self._install(band, side=1)
+        back_match, back = self._install(band, side=-1)
+        nearest_feeds = np.abs(band[0].impedance[n_feeds:, :n_feeds]).argmax(axis=1)
+        chains = nearest_feeds // (n_feeds // n_chains)  # the one that each load serves
+        choices = [np.where(x[chains], back, front) for x in _facing_back(n_chains)]
+        return (front_match + back_match) / 2, choices
+
+    def __repr__(self) -> str:
+        return f"Site({len(self._training)} training links)"
+
+
+def _match_and_loads(problem: Loads) -> tuple[ComplexArray, RealArray]:
+    """Each depends on the other, so choose the loads and the match in turn."""
+    band = tuple(problem.arrays)
+    problem.check_power()
+    if not len(problem.first_start):
+        return best_match(band, np.empty(0)), np.empty(0)
+    angles = problem.climb(problem.first_start, ROUGH_STEPS, 1e-4).x
+    for steps in (ROUGH_STEPS, FINE_STEPS):
+        match = best_match(band, problem.setting(angles)[0])
+        problem.port_power = np.array([x.port_power for x in _fitted(band, match)])
+        angles = problem.climb(angles, steps, 1e-5).x
+    return match, problem.setting(angles)[0]
+
+
+def _facing_back(n_chains: int) -> np.ndarray:
+    """Rows that mark none, a quarter, half, three quarters or all of the chains.
+
+    The marked chains stand side by side, or are spread along the array.
+    """
+    chains = np.arange(n_chains)
+    side_by_side = [4 * chains < quarters * n_chains for quarters in range(5)]
+    spread = [chains % 4 < 1, chains % 2 < 1, chains % 4 < 3]
+    return np.unique(side_by_side + spread, axis=0)
+
+
+def _fitted(band: Band, match: ComplexArray, ohms: float = 0) -> Band:
+    """The antenna with its match, and with this resistance in every load."""
+    return tuple(with_resistance(array, ohms).driven_by(match) for array in band)
+
+
+def _folded(link: Link | Users, side: int) -> Link | Users:
+    """Mirror paths in the array's axis, so that all leave in front (1) or behind."""
+    if isinstance(link, Users):
+        return Users(_folded(user, side) for user in link.links)  # type: ignore[misc]
+    aod = np.arctan2(np.sin(link.aod), side * np.abs(np.cos(link.aod)))
+    return replace(link, aod=aod)
+
+
+def _checked_training(training: object) -> list[Link | Users]:
+    links = [training] if isinstance(training, Link | Users) else training
+    if not isinstance(links, Sequence) or not links:
+        raise ValueError(
+            f"training must be a list of links, and not empty, but is {links!r:.60}. "
+            "From a model, use [model.draw(seed) for seed in range(400)]"
+        )
+    for k, link in enumerate(links):
+        if not isinstance(link, Link | Users):
+            kind = type(link).__name__
+            raise ValueError(f"training[{k}] must be a Link or Users, not {kind}")
+    if len({isinstance(link, Users) for link in links}) > 1:
+        raise ValueError("training mixes Users and single links: pass one kind")
+    return list(links)
+
+
+def _checked_carrier(carrier_hz: float | None) -> float | None:
+    if carrier_hz is not None and validate.positive("carrier_hz", carrier_hz) < 1e6:
+        unit = "GHz" if carrier_hz < 300 else "MHz"
+        raise ValueError(
+            f"carrier_hz is {carrier_hz:g}, which looks like {unit}: give it in hertz, "
+            "as in 3.5e9"
+        )
+    return carrier_hz
+
+
+def _check_parts(bits: int | None, name: str, ohms: float) -> None:
+    if bits is not None:
+        validate.count("bits", bits, MAX_BITS)
+    if validate.number(name, ohms) < 0:
+        raise ValueError(f"{name} is {ohms}, but a resistance cannot be negative")
