@@ -217,9 +217,9 @@ class Site:
 def _match_and_loads(problem: Loads) -> tuple[ComplexArray, RealArray]:
     """Each depends on the other, so choose the loads and the match in turn."""
     band = tuple(problem.arrays)
-    problem.check_power()
     if not len(problem.first_start):
         return best_match(band, np.empty(0)), np.empty(0)
+    problem.check_power()
     angles = problem.climb(problem.first_start, ROUGH_STEPS, 1e-4).x
     for steps in (ROUGH_STEPS, FINE_STEPS):
         match = best_match(band, problem.setting(angles)[0])

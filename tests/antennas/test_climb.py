@@ -145,6 +145,37 @@ def test_switched_phases_take_the_allowed_values_and_no_switch_helps():
         assert other.capacity(LINK, 1e9) <= best + 1e-6
 
 
+def test_one_bit_shifters_find_the_best_signs_for_a_lone_path():
+    def row(angles):
+        return np.exp(1j * np.pi * np.outer(np.arange(8) - 3.5, np.sin(angles)))
+
+    array = pr.CoupledArray(73.1296 * np.eye(8), row, 8)
+    signs = np.array(list(product([1, -1], repeat=8)))
+    for angle in np.radians(np.arange(0, 90, 3)):
+        link = pr.Link([1], [0], [angle], n_tx=1, n_rx=1)
+        phases = pr.optimize_phases(
+            array, link, n_chains=1, values=[0, np.pi], starts=1
+        )
+        fields = row([angle])[:, 0]
+        found = abs(np.exp(1j * phases) @ fields)
+        assert found == pytest.approx(np.abs(signs @ fields).max())
+
+
+@pytest.mark.parametrize(
+    ("n_feeds", "n_chains", "values"),
+    [(8, 2, [0, np.pi]), (8, 4, [0, np.pi]), (4, 1, [0, 1, 4]), (3, 1, np.arange(6))],
+)
+def test_coarse_shifters_come_near_an_exhaustive_search(n_feeds, n_chains, values):
+    array = pr.dipole_array(ring_positions(n_feeds, 0.5, []), n_feeds)
+    for seed in range(4):
+        link = receiver("link", seed)
+        problem = Phases(array, link, 10, "capacity", n_chains, 0)
+        every = np.array(list(product(values, repeat=n_feeds)))
+        best = max(problem.rate(phases)[0] for phases in every)
+        phases = pr.optimize_phases(array, link, n_chains=n_chains, values=values)
+        assert array.with_shifters(phases, n_chains).capacity(link, 0, 10.1) > best
+
+
 def test_a_call_gives_the_same_setting_every_time():
     first, second = (
         pr.optimize_phases(ARRAY, LINK, n_chains=2, starts=3) for _ in "12"
