@@ -19,6 +19,7 @@ SEGMENTS, MIDDLE, N_ANGLES, N_FEEDS = 11, 6, 180, 8
 THIN, THICK = 1e-4, 0.002  # the wires' radii in Chapters 13 and 15
 RINGS = {"one_ring": [(0.25, 6)], "two_rings": [(0.25, 6), (0.5, 12)]}
 FREQUENCIES = np.linspace(0.95, 1.05, 5)
+TONES = 1 + np.array([-37.5, -12.5, 12.5, 37.5]) / 3500  # Chapter 17's
 WIRES = ring_positions(N_FEEDS, spacing=2, rings=RINGS["one_ring"])
 LOADS = np.resize([-300.0, -150, 0, 50, 200, -80, 600], len(WIRES) - N_FEEDS)
 ROW = r" +([-\d.E+]+)"
@@ -66,16 +67,16 @@ def simulate(text: str) -> tuple[np.ndarray, np.ndarray]:
     return impedance, impedance.T @ fields / 60j
 
 
-def write_band(name: str) -> None:
+def write_band(name: str, frequencies: np.ndarray, file: str) -> None:
     """Every port of one antenna across the band, rounded so that it compresses."""
     wires = ring_positions(N_FEEDS, spacing=2, rings=RINGS[name])
     decks = [
-        deck(name, range(len(wires)), LOADS[:0], wires, THICK, f) for f in FREQUENCIES
+        deck(name, range(len(wires)), LOADS[:0], wires, THICK, f) for f in frequencies
     ]
     impedances, patterns = map(np.array, zip(*map(simulate, decks), strict=True))
     np.savez_compressed(
-        FOLDER / f"{name}_band.npz",
-        frequencies=FREQUENCIES,
+        FOLDER / file,
+        frequencies=frequencies,
         impedance=(np.round(impedances * 2**7) / 2**7).astype(np.complex64),
         patterns=(np.round(patterns * 2**10) / 2**10).astype(np.complex64),
     )
@@ -107,7 +108,8 @@ def main() -> None:
         sys.exit("nec2c is not installed. On Debian: sudo apt-get install nec2c")
     write_ring()
     for name in RINGS:
-        write_band(name)
+        write_band(name, FREQUENCIES, f"{name}_band.npz")
+    write_band("two_rings", TONES, "two_rings_tones.npz")
 
 
 if __name__ == "__main__":
