@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _validate as validate
 from ._validate import ComplexArray, RealArray
+from ._warn import warn
 
 
 def steering(angles: ArrayLike, n_antennas: int, spacing: float = 0.5) -> ComplexArray:
@@ -190,6 +191,14 @@ class Link:
         Each path turns in phase by its delay, and both arrays change their size in
         wavelengths. The result has no delays: always start from the carrier's link.
 
+        Parameters
+        ----------
+        frequency : float
+            Relative to the carrier, from 0.5 to 1.5.
+        carrier_hz : float
+            The frequency at which the gains hold. A link does not know its own, so
+            give it unless it is 3.5 GHz. Below 1 MHz it gets a warning.
+
         Examples
         --------
         >>> link = Link([1], [0], [0], delays=[250e-9])
@@ -207,6 +216,11 @@ class Link:
             )
         if validate.positive("carrier_hz", carrier_hz) < 1e3:
             raise ValueError(f"carrier_hz is {carrier_hz:g}: give it in hertz")
+        if carrier_hz < 1e6:
+            warn(
+                f"carrier_hz is {carrier_hz:g}, which looks like megahertz. If it is, "
+                f"pass {carrier_hz:g}e6"
+            )
         turns = np.exp(-2j * np.pi * (f - 1) * carrier_hz * self.delays)
         turned = replace(self, gains=self.gains * turns, delays=None)
         return turned.resized(None, None, f * self.spacing_tx, f * self.spacing_rx)

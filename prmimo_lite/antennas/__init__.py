@@ -4,5 +4,5 @@
 `power` counts what a whole array radiates, and `users` shares it among several users.
 `dipoles` and `coupled` are an antenna that obeys circuit theory. `climb` is the one
 optimiser, for `loads` and for phase `shifters`. It takes its gradients from `slopes`.
-`own_states` and `own_fields` take in a reader's own antenna.
+`own_states`, `own_ports` and `own_fields` take in a reader's own antenna.
 """

@@ -13,7 +13,8 @@ from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
 from ..link import Link, checked_link
 from ..rates import UsersChannel
-from .own_fields import GAIN_OHMS, check_power, fourier_fit, port_table, wrong_matrix
+from . import own_ports
+from .own_fields import GAIN_OHMS, check_power, fourier_fit, port_table
 from .power import Transmitter
 from .users import Users, transmitter_rate
 
@@ -42,7 +43,8 @@ class CoupledArray:
     Parameters
     ----------
     impedance : complex array of shape (n, n)
-        Z in ohms, losses included, with the feeds first. At most 1024 ports.
+        Z in ohms, losses included, with the feeds first. At most 1024 ports. A
+        matrix that is far from reciprocal gets a warning.
     patterns : function, or complex array of shape (n, n_angles)
         The field of each port for unit current, with the others open, relative to a
         lone half-wave dipole at the origin. A function takes radians from broadside.
@@ -61,6 +63,13 @@ class CoupledArray:
         As given.
     n_loads : int
         The number of unfed ports.
+
+    Examples
+    --------
+    A lone dipole, whose field is 1 at each of four angles:
+
+    >>> CoupledArray([[73.1 + 42.5j]], [[1, 1, 1, 1]], n_feeds=1)
+    CoupledArray(n_feeds=1, n_loads=0)
     """
 
     frequency = 1.0  # for pickles that hold none
@@ -75,27 +84,24 @@ class CoupledArray:
         angles: ArrayLike | None = None,
     ) -> None:
         self.frequency = validate.frequency(frequency)
-        z = _square("impedance", impedance)
+        z = own_ports.square("impedance", impedance)
         self.n_feeds = validate.count("n_feeds", n_feeds, len(z))
-        self.n_loads, self.impedance = len(z) - self.n_feeds, z
+        self.n_loads = len(z) - self.n_feeds
+        own_ports.check_passive(z)
+        own_ports.check_reciprocal(z)
+        self.impedance = z
+        self.impedance.flags.writeable = False
         self.port_power = _power_taken(z)
-        z.flags.writeable = self.port_power.flags.writeable = False
-        ohms = np.linalg.eigvalsh(self.port_power) * DIPOLE_OHMS
-        if ohms[0] < -1e-9 * ohms[-1] or z.diagonal().real.min() <= 0:
-            advice = wrong_matrix(z) or "Check its signs, or add the wires' loss"
-            raise ValueError(
-                f"impedance is not passive: some currents meet {ohms[0]:.3g} ohms, and "
-                f"would give out power. {advice}"
-            )
-        lowest_dbi = -np.inf  # a formula may be as lossy as it likes
-        if not callable(patterns):
+        self.port_power.flags.writeable = False
+        if callable(patterns):
+            if angles is not None:
+                raise ValueError("angles is for a table, but patterns is a function")
+            self._patterns = patterns
+        else:
             table = port_table("patterns", patterns, len(z))
             terms, orders = fourier_fit(table, angles)
-            patterns, lowest_dbi = partial(_fourier_series, terms, orders), -25
-        elif angles is not None:
-            raise ValueError("angles is for a table, but patterns is a function")
-        self._patterns = patterns
-        check_power(z, self.patterns, lowest_dbi)
+            self._patterns = partial(_fourier_series, terms, orders)
+        check_power(z, self.patterns, from_table=not callable(patterns))
 
     @classmethod
     def from_scattering(
@@ -108,30 +114,71 @@ class CoupledArray:
         *,
         frequency: float = 1.0,
     ) -> "CoupledArray":
-        """An antenna from its S matrix, for ports of `z0` ohms: one value, or one each.
+        """An antenna from its S matrix and the field of each port.
 
-        Row n of `fields` is the complex field at `angles`, in radians, when port n is
-        driven and the others end in `z0`. Its squared modulus is the realised gain
-        over isotropic. All the rows count phase from one origin.
+        Parameters
+        ----------
+        s : complex array of shape (n, n)
+            S as complex ratios, not in dB, with the feeds first.
+        fields : complex array of shape (n, n_angles)
+            Row k is the field when port k is driven and the others end in `z0`. Its
+            squared modulus is the realised gain over isotropic, so divide a solver's
+            volts by ``sqrt(60 * watts)``, where `watts` is the incident power. All the
+            rows count phase from one origin.
+        angles : array of shape (n_angles,)
+            Radians from broadside, in any order, round the whole circle.
+        n_feeds, frequency
+            As for :class:`CoupledArray`.
+        z0 : float or array of shape (n,)
+            The ohms that end each port, or them all. An imaginary part of up to 2% is
+            accepted, and S is then taken to relate travelling waves.
+
+        Returns
+        -------
+        CoupledArray
+
+        Examples
+        --------
+        A matched port with a dipole's gain of 1.64 all round:
+
+        >>> angles = np.radians([0, 90, 180, 270])
+        >>> fields = np.full((1, 4), np.sqrt(1.64))
+        >>> CoupledArray.from_scattering([[0]], fields, angles, 1, z0=73).impedance.real
+        array([[73.]])
         """
-        s, ohms = _square("s", s), validate.complex_array("z0", z0)
-        if ohms.shape not in ((), (len(s),)) or ohms.imag.any() or ohms.real.min() <= 0:
-            raise ValueError(f"z0 must be 1 or {len(s)} real, positive values")
-        one, root = np.eye(len(s)), np.sqrt(ohms.real * np.ones(len(s)))
-        if (most := np.linalg.norm(s, 2)) > 1 + 1e-12 or np.linalg.cond(one - s) > 1e12:
-            raise ValueError(
-                f"s returns up to {most:.6g} times the wave sent in, but must return "
-                "less. Is it Z, or in dB? If rounding is to blame, scale it down"
-            )
-        waves = port_table("fields", fields, len(s)) / root[:, None]
+        s = own_ports.square("s", s)
+        ohms = own_ports.reference_ohms(z0, len(s))
+        z = own_ports.impedance_from(s, ohms)
+        table = port_table("fields", fields, len(s))
         if len(s) > 1 and not np.iscomplexobj(fields):
             raise ValueError("fields must be complex: gains alone lack the phases")
-        z = root[:, None] * np.linalg.solve(one - s, one + s) * root
-        patterns = (z + root**2 * one).T @ waves / np.sqrt(4 * GAIN_OHMS)
+        per_volt = table / np.sqrt(4 * GAIN_OHMS * ohms.real[:, None])
+        patterns = (z + np.diag(ohms)).T @ per_volt
         return cls(z, patterns, n_feeds, frequency=frequency, angles=angles)
 
     def patterns(self, angles: ArrayLike) -> ComplexArray:
-        """Each port's field at L angles, shaped (n, L)."""
+        """Each port's field for unit current, with the other ports open.
+
+        Parameters
+        ----------
+        angles : float or array of shape (L,)
+            Radians from broadside.
+
+        Returns
+        -------
+        complex array of shape (n, L)
+            The fields, relative to a lone half-wave dipole at the origin.
+
+        Examples
+        --------
+        A wire a quarter of a wavelength behind the feed lags it by 90 degrees:
+
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> np.angle(pair.patterns(0), deg=True).round()
+        array([[  0.],
+               [-90.]])
+        """
         angles = np.ravel(validate.angles("angles", angles))
         fields = validate.complex_array("patterns", self._patterns(angles))
         if fields.shape != (len(self.impedance), len(angles)):
@@ -142,24 +189,62 @@ class CoupledArray:
         return fields
 
     def currents(self, reactances: ArrayLike) -> ComplexArray:
-        """T, shaped (n, n_feeds): every port's current for unit current in each feed.
+        """T: every port's current, for a unit current in each feed.
 
-        `reactances` has one value in ohms for each unfed port, or one for them all.
+        Parameters
+        ----------
+        reactances : float or array of shape (n_loads,)
+            The load on each unfed port, or on them all, in ohms at the band's centre.
+
+        Returns
+        -------
+        complex array of shape (n, n_feeds)
+
+        Examples
+        --------
+        A shorted wire carries over half of the feed's current:
+
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> np.abs(pair.currents(0)).round(2)
+        array([[1.  ],
+               [0.58]])
         """
-        loads, n = validate.real_array("reactances", reactances), self.n_feeds
+        loads = validate.real_array("reactances", reactances)
         if loads.shape not in ((), (self.n_loads,)):
             raise ValueError(
                 f"reactances must be {self.n_loads} values, one for each unfed port, "
                 f"not of shape {loads.shape}"
             )
+        n = self.n_feeds
         loads = loads * stretch(loads, self.frequency)
         loaded = self.impedance[n:, n:] + 1j * loads * np.eye(self.n_loads)
-        return np.vstack([np.eye(n), -np.linalg.solve(loaded, self.impedance[n:, :n])])
+        induced = -np.linalg.solve(loaded, self.impedance[n:, :n])
+        return np.vstack([np.eye(n), induced])
 
     def port_channel(self, link: Receiver) -> ComplexArray:
-        """G, shaped (n_rx, n): the channel if every port were fed."""
+        """G: the channel if every port were fed.
+
+        Parameters
+        ----------
+        link : Link, Users or MeasuredChannel
+            The paths to one receiver or to several users, or an estimate of G.
+
+        Returns
+        -------
+        complex array of shape (n_rx, n)
+            A row for each receive antenna, or for each user.
+
+        Examples
+        --------
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> pair.port_channel(pr.small_link()).shape
+        (2, 2)
+        """
         if isinstance(link, Users):
-            return np.vstack([*map(self.port_channel, link.links)]).view(UsersChannel)
+            rows = [self.port_channel(user) for user in link.links]
+            return np.vstack(rows).view(UsersChannel)
         if isinstance(link, MeasuredChannel):
             g = validate.complex_array("the measured channel", link.matrix)
             if g.shape[1:] != self.impedance.shape[1:] or not g.size:
@@ -167,12 +252,35 @@ class CoupledArray:
                     f"G has shape {g.shape}: it needs a column for each port"
                 )
             return g.view(UsersChannel) if isinstance(link.matrix, UsersChannel) else g
-        middle = np.pi * checked_link(link).spacing_tx * (link.n_tx - 1)
+        link = checked_link(link)
+        # Move the origin of phase from the link's first element to its array's middle.
+        middle = np.pi * link.spacing_tx * (link.n_tx - 1)
         gains = link.gains * np.exp(1j * middle * np.sin(link.aod)) / np.sqrt(link.n_tx)
         return (link.steering_rx * gains) @ self.patterns(link.aod).T
 
     def transmitter(self, link: Receiver, reactances: ArrayLike) -> Transmitter:
-        """The channel G T and the power matrix that the feeds see with these loads."""
+        """The channel G T and the power matrix that the feeds see with these loads.
+
+        Parameters
+        ----------
+        link : Link, Users or MeasuredChannel
+            The paths to one receiver or to several users, or an estimate of G.
+        reactances : float or array of shape (n_loads,)
+            The load on each unfed port, or on them all, in ohms at the band's centre.
+
+        Returns
+        -------
+        Transmitter
+            What a design returns to :func:`monte_carlo`.
+
+        Examples
+        --------
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> channel, power_matrix = pair.transmitter(pr.small_link(), 0)
+        >>> channel.shape, power_matrix.shape
+        ((2, 1), (1, 1))
+        """
         currents = self.currents(reactances)
         power_matrix = currents.conj().T @ self.port_power @ currents
         return Transmitter(self.port_channel(link) @ currents, power_matrix)
@@ -180,52 +288,130 @@ class CoupledArray:
     def capacity(
         self, link: Receiver, reactances: ArrayLike, snr_db: ArrayLike = 10
     ) -> RealArray:
-        """:func:`radiated_capacity` with these loads, or :func:`sum_capacity`."""
+        """The :func:`radiated_capacity` with these loads, or :func:`sum_capacity`.
+
+        Parameters
+        ----------
+        link : Link, Users or MeasuredChannel
+            The paths to one receiver or to several users, or an estimate of G.
+        reactances : float or array of shape (n_loads,)
+            The load on each unfed port, or on them all, in ohms at the band's centre.
+        snr_db : float or array
+            The transmit power over the noise power, in dB.
+
+        Returns
+        -------
+        float or array shaped like `snr_db`
+            Bit/s/Hz. For users, it is their sum.
+
+        Examples
+        --------
+        A shorted wire behind the feed reflects power forwards. An open one does not:
+
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> link = pr.Link([1], aoa=[0], aod=[0], n_tx=1, n_rx=1)
+        >>> print(pair.capacity(link, 0).round(1), pair.capacity(link, 1e6).round(1))
+        4.5 3.4
+        """
         return transmitter_rate(self.transmitter(link, reactances), snr_db)
 
     def bound(self, link: Receiver, snr_db: ArrayLike = 10) -> RealArray:
-        """The capacity with every port fed, which no choice of loads can pass."""
+        """The capacity with every port fed, which no choice of loads can pass.
+
+        Parameters
+        ----------
+        link : Link, Users or MeasuredChannel
+            The paths to one receiver or to several users, or an estimate of G.
+        snr_db : float or array
+            The transmit power over the noise power, in dB.
+
+        Returns
+        -------
+        float or array shaped like `snr_db`
+            Bit/s/Hz.
+
+        Examples
+        --------
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> link = pr.Link([1], aoa=[0], aod=[0], n_tx=1, n_rx=1)
+        >>> print(pair.bound(link).round(1))
+        4.9
+        """
         every_port = Transmitter(self.port_channel(link), _power_taken(self.impedance))
         return transmitter_rate(every_port, snr_db)
 
     def driven_by(self, source_ohms: ArrayLike) -> "CoupledArray":
         """A copy that counts the power that its amplifiers offer, by (15.2).
 
-        `source_ohms` is the complex impedance behind each feed, or behind them all, at
-        the centre frequency. A feed is matched if its own is the conjugate of that.
+        Parameters
+        ----------
+        source_ohms : complex, or complex array of shape (n_feeds,)
+            The impedance behind each feed, or behind them all, at the band's centre. A
+            feed is matched if its own impedance is the conjugate of this.
+
+        Returns
+        -------
+        CoupledArray
+
+        Examples
+        --------
+        A 50-ohm amplifier is not matched to this feed, so part of its power returns:
+
+        >>> import prmimo_lite as pr
+        >>> pair = pr.dipole_array([(0, 0), (0, -0.25)], n_feeds=1)
+        >>> link = pr.Link([1], aoa=[0], aod=[0], n_tx=1, n_rx=1)
+        >>> print(pair.driven_by(50).capacity(link, 0).round(1))
+        4.1
         """
-        source, n = validate.complex_array("source_ohms", source_ohms), self.n_feeds
+        source = validate.complex_array("source_ohms", source_ohms)
+        n = self.n_feeds
         if source.shape not in ((), (n,)) or (source.real <= 0).any():
             raise ValueError(
                 f"source_ohms must be 1 or {n} values of positive real part"
             )
         source.imag *= stretch(source.imag, self.frequency)
+        # Row k turns the ports' currents into the voltage of amplifier k.
         volts = self.impedance[:n] + source[..., None] * np.eye(n, n + self.n_loads)
-        waves, other = (
-            volts / np.sqrt(4 * source.real[..., None] * DIPOLE_OHMS),
-            copy(self),
-        )
+        waves = volts / np.sqrt(4 * source.real[..., None] * DIPOLE_OHMS)
+        other = copy(self)
         other.port_power = waves.conj().T @ waves
         return other
 
     def with_shifters(self, phases: ArrayLike, n_chains: int) -> "CoupledArray":
         """The antenna that `n_chains` radio chains see through lossless phase shifters.
 
-        `phases` has one value in radians for each feed, as :func:`optimize_phases`
-        returns. The result has a feed for each chain, and the same unfed ports.
+        Parameters
+        ----------
+        phases : array of shape (n_feeds,)
+            Each feed's phase in radians, as :func:`optimize_phases` returns them.
+        n_chains : int
+            The number of chains. Each drives an equal run of consecutive feeds.
+
+        Returns
+        -------
+        CoupledArray
+            It has a feed for each chain, and the same unfed ports.
+
+        Examples
+        --------
+        >>> import prmimo_lite as pr
+        >>> row = pr.dipole_array([(0.5 * k, 0) for k in range(4)], n_feeds=4)
+        >>> row.with_shifters([0, np.pi, 0, np.pi], n_chains=2)
+        CoupledArray(n_feeds=2, n_loads=0)
         """
         phases = validate.angles("phases", phases)
         if phases.shape != (self.n_feeds,):
             raise ValueError(
                 f"phases must be {self.n_feeds} values, not {phases.shape}"
             )
-        t, other = (
-            block_diag(shifter_matrix(phases, n_chains), np.eye(self.n_loads)),
-            copy(self),
-        )
-        other.n_feeds, other._patterns = n_chains, partial(_mixed, t.T, self.patterns)
-        other.impedance = t.conj().T @ self.impedance @ t
-        other.port_power = t.conj().T @ self.port_power @ t
+        wiring = block_diag(shifter_matrix(phases, n_chains), np.eye(self.n_loads))
+        other = copy(self)
+        other.n_feeds = n_chains
+        other._patterns = partial(_mixed, wiring.T, self.patterns)
+        other.impedance = wiring.conj().T @ self.impedance @ wiring
+        other.port_power = wiring.conj().T @ self.port_power @ wiring
         return other
 
     def __repr__(self) -> str:
@@ -245,14 +431,6 @@ def shifter_matrix(phases: RealArray, n_chains: int) -> ComplexArray:
         )
     wiring = np.repeat(np.eye(n_chains), len(phases) // n_chains, axis=0)
     return np.exp(1j * phases)[:, None] * wiring
-
-
-def _square(name: str, values: ArrayLike) -> ComplexArray:
-    matrix = validate.complex_array(name, values)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"{name} must be square, not of shape {matrix.shape}")
-    validate.count("the number of ports", len(matrix), validate.MAX_ANTENNAS)
-    return matrix
 
 
 def _power_taken(impedance: ComplexArray) -> ComplexArray:

@@ -6,10 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _validate as validate
-from .._validate import ComplexArray
-from .own_states import directions, warn
+from .._validate import ComplexArray, RealArray
+from .._warn import warn
+from .own_ports import wrong_matrix
+from .own_states import directions
 
 GAIN_OHMS = 120  # a half-wave dipole's power gain times its radiation resistance
+# Limits on a port's mean power gain round the horizon.
+HIGHEST_DBI = 15  # more takes an antenna over 15 wavelengths tall
+LOWEST_DBI = -25
+BELOW_BEST_DB = 20
 
 
 def port_table(name: str, table: ArrayLike, n_ports: int) -> ComplexArray:
@@ -23,48 +29,86 @@ def port_table(name: str, table: ArrayLike, n_ports: int) -> ComplexArray:
     return fields
 
 
-def fourier_fit(fields: ComplexArray, angles: ArrayLike | None) -> tuple:
+def fourier_fit(
+    fields: ComplexArray, angles: ArrayLike | None
+) -> tuple[ComplexArray, RealArray]:
     """The terms and orders of the longest Fourier series that the angles determine."""
     if angles is None:
-        steps = np.linalg.norm(fields - np.roll(fields, 1, axis=1), axis=0)
-        if steps[0] < steps[-1] / 100 - 1e-9 * np.abs(fields).max():
-            warn("patterns ends as it starts: taken as 0 to 360 degrees. Pass angles=")
-            fields = fields[:, :-1]
-        n, misfit = fields.shape[1], 0
-        terms, orders = np.fft.fft(fields) / n, np.fft.fftfreq(n, 1 / n)
+        fields = _without_repeat(fields)
+        n_terms = fields.shape[1]
+        orders = np.fft.fftfreq(n_terms, 1 / n_terms).astype(float)
+        terms = np.fft.fft(fields) / n_terms
+        misfit = 0
     else:
-        if (angles := validate.angles("angles", angles)).shape != fields.shape[1:]:
+        angles = validate.angles("angles", angles)
+        if angles.shape != fields.shape[1:]:
             raise ValueError(f"angles must be {fields.shape[1]} values, as in a field")
-        gaps = directions(np.degrees(angles), "angles", "0")[2]
-        n = min(round(360 / gaps.max()), len(gaps), 1024)
-        waves = np.exp(1j * np.outer(angles, orders := np.fft.fftfreq(n, 1 / n)))
+        _, _, gaps = directions(np.degrees(angles), "angles", "0")
+        n_terms = min(round(360 / gaps.max()), len(gaps), 1024)
+        orders = np.fft.fftfreq(n_terms, 1 / n_terms).astype(float)
+        waves = np.exp(1j * np.outer(angles, orders))
         terms = np.linalg.solve(waves.conj().T @ waves, waves.conj().T @ fields.T).T
         misfit = np.mean(np.abs(terms @ waves.T - fields) ** 2, axis=1)
     # Noise puts a little of a port's power in the fastest terms; too few angles, a lot.
-    rough = misfit + np.sum(np.abs(terms[:, np.abs(orders) > 0.4 * n]) ** 2, axis=1)
-    if rough.max() > 0.01 * np.sum(np.abs(terms) ** 2) / min(len(terms), 100):
+    powers = np.abs(terms) ** 2
+    fastest = np.abs(orders) > 0.4 * n_terms
+    rough = misfit + powers[:, fastest].sum(axis=1)
+    if rough.max() > 0.01 * powers.sum() / min(len(terms), 100):
         raise ValueError(
-            f"a field changes too fast for a step of {360 / n:.3g} degrees. Sample one "
-            "full turn of one cut more finely, or measure with noise below -20 dB"
+            f"a field changes too fast for a step of {360 / n_terms:.3g} degrees. "
+            "Sample one full turn of one cut more finely, or measure with noise below "
+            "-20 dB"
         )
     return terms, orders
 
 
-def check_power(z: ComplexArray, patterns: Callable, lowest_dbi: float) -> None:
-    """Warn if the ports radiate far more power than they take, or far less."""
-    for n in (16, 720):  # a few angles clear most antennas; a narrow beam needs many
-        powers = np.mean(np.abs(patterns(2 * np.pi * np.arange(n) / n)) ** 2, axis=1)
-        dbi = 10 * np.log10(GAIN_OHMS * np.max(powers / z.diagonal().real) + 1e-99)
-        if lowest_dbi <= dbi <= 15:  # more takes an antenna over 15 wavelengths tall
-            return
-    weak = "Are the fields for one volt, or of the wrong polarisation?"
-    cause = weak if dbi < 0 else wrong_matrix(z) or "Are the fields in volts?"
-    warn(f"the fields and the matrix imply a mean gain of {dbi:.0f} dBi. {cause}")
+def check_power(z: ComplexArray, patterns: Callable, from_table: bool) -> None:
+    """Warn if the ports radiate far more power than they take, or far less.
+
+    Only a table can be too weak: a formula may be as lossy as it likes.
+    """
+    # A few angles clear most antennas, but a narrow beam needs many.
+    if _power_doubt(z, patterns, from_table, n_angles=16):
+        doubt = _power_doubt(z, patterns, from_table, n_angles=720)
+        if doubt:
+            warn(doubt)
 
 
-def wrong_matrix(z: ComplexArray) -> str:
-    """What a matrix may be, if its entries are too small for an antenna's ohms."""
-    size = np.abs(z).max()
-    kind = "Y, or S" if size < 0.1 else "S" if size <= 1 else "Z / z0, or S"
-    advice = f"Is the matrix {kind}? Give Z in ohms, or S to from_scattering"
-    return advice if size < 10 else ""
+def _power_doubt(
+    z: ComplexArray, patterns: Callable, from_table: bool, n_angles: int
+) -> str:
+    """What is wrong with the ports' mean gains round the horizon, or "" if nothing."""
+    circle = 2 * np.pi * np.arange(n_angles) / n_angles
+    powers = np.mean(np.abs(patterns(circle)) ** 2, axis=1)
+    dbi = 10 * np.log10(GAIN_OHMS * powers / z.diagonal().real + 1e-99)
+    best = dbi.max()
+    finding = f"the fields and the matrix imply a mean gain of {best:.0f} dBi"
+    scale = (
+        "Divide volts by sqrt(60 * incident watts) for from_scattering, or by 60 * "
+        "amperes for CoupledArray"
+    )
+    if best > HIGHEST_DBI:
+        return f"{finding}. {wrong_matrix(z) or f'Are the fields in volts? {scale}'}"
+    if not from_table:
+        return ""
+    if best < LOWEST_DBI:
+        return f"{finding}. Is it the wrong polarisation, or the wrong scale? {scale}"
+    dead = np.flatnonzero(dbi < max(LOWEST_DBI, best - BELOW_BEST_DB))
+    if dead.size:
+        return (
+            f"ports {dead.tolist()} (counted from 0) radiate next to nothing in the "
+            f"polarisation kept: a mean gain of at most {dbi[dead].max():.0f} dBi, "
+            f"against {best:.0f} for the best port. A feed there wastes a chain: "
+            "delete its row and column of the matrix, and its row of the fields. An "
+            "unfed port may stay, since its load can still act on the others"
+        )
+    return ""
+
+
+def _without_repeat(fields: ComplexArray) -> ComplexArray:
+    """Drop a last column that repeats the first, as 360 degrees repeats 0."""
+    steps = np.linalg.norm(fields - np.roll(fields, 1, axis=1), axis=0)
+    if steps[0] < steps[-1] / 100 - 1e-9 * np.abs(fields).max():
+        warn("patterns ends as it starts: taken as 0 to 360 degrees. Pass angles=")
+        return fields[:, :-1]
+    return fields

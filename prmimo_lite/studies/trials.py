@@ -170,7 +170,16 @@ def _doubts(link: Link | Users, answers: dict, snrs: RealArray) -> Iterator[str]
                 f"design {name!r} returned negative gains. A pattern holds amplitudes: "
                 "if these are dBi, convert them with 10 ** (gains / 20)"
             )
+    advice = (
+        "some links have over 30 dB of path loss, which a design for P1 cancels and no "
+        "real antenna does. Compare designs on link.normalized()"
+    )
     if isinstance(link, Users):  # some may be far away, so judge by the nearest
+        advice = (
+            "even the nearest user has far more path loss than snr_db makes up for. "
+            "Add that user's path loss to snr_db: with 80 dB of it, snr_db=90 gives "
+            "the user 10 dB. Do not normalise each user, which erases near and far"
+        )
         link = max(link.links, key=lambda user: np.linalg.norm(user.gains))
     # Path loss is no mistake if the SNR makes up for it, and no pattern cancels it.
     paths_db = 20 * np.log10(np.linalg.norm(link.gains) + 1e-300)
@@ -179,10 +188,7 @@ def _doubts(link: Link | Users, answers: dict, snrs: RealArray) -> Iterator[str]
         loss_db - snrs.max() > 20
         or any(np.linalg.norm(link.channel(x)) > 0.5 for x in patterns.values())
     ):
-        yield (
-            "some links have over 30 dB of path loss, which a design for P1 cancels "
-            "and no real antenna does. Compare designs on link.normalized()"
-        )
+        yield advice
 
 
 @contextmanager

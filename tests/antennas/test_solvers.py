@@ -1,15 +1,9 @@
-"""An antenna from a field solver gives the right answer, or says why not.
-
-nec2c wrote each .out file in nec/ from the deck beside it.
-"""
+"""An antenna from a field solver gives the right answer, or says why not."""
 
 import pickle
 import re
-import shutil
 from importlib.resources import files
-from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -18,14 +12,7 @@ import prmimo_lite as pr
 from prmimo_lite.antennas.dipoles import ring_positions
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-HERE, DATA = Path(__file__).parent, files("prmimo_lite") / "data" / "nec"
-PAGE = (HERE.parents[1] / "docs" / "field-solvers.md").read_text("utf-8")
-CODE = {
-    section.partition("\n")[0]: "".join(
-        re.findall(r"```python\n(.*?)```", section, re.S)
-    )
-    for section in PAGE.split("\n## ")
-}
+DATA = files("prmimo_lite") / "data" / "nec"
 
 Z = np.array([[74.13 + 42.54j, 51.40 - 19.17j], [51.40 - 19.17j, 74.13 + 42.54j]])
 PLACES = np.array([(0, 0), (0.12, -0.16)])
@@ -212,7 +199,6 @@ def test_one_undersampled_port_among_many_is_refused():
         (lambda: imported(Z), "Is it Z"),
         (lambda: imported(Z / 50), "Is it Z"),
         (lambda: imported(20 * np.log10(abs(S))), "in dB"),
-        (lambda: imported(np.diag([0, 1])), "must return less"),
         (lambda: imported([S, S]), "s must be square"),
         (lambda: imported(z0=50 + 5j), "real, positive"),
         (lambda: imported(z0=0), "real, positive"),
@@ -229,95 +215,119 @@ def test_bad_input_is_named(call, cause):
         call()
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*sections):
-        code = [CODE[x] for x in ("# An antenna from a field solver", *sections)]
-        exec("".join(code), names := {})
-        return names
-
-    return run
+def advice(pattern, call):
+    """The number that an error tells the reader to use."""
+    with pytest.raises(ValueError, match=pattern) as caught:
+        call()
+    return float(re.search(pattern, str(caught.value))[1])
 
 
-BAND = {
-    f: pr.dipole_array(PLACES, 1, frequency=f / 3.5e9) for f in (3.4e9, 3.5e9, 3.6e9)
-}
+@pytest.mark.parametrize("watts", [0.5, 1, 10])
+def test_volts_divided_as_the_warning_says_are_right(watts):
+    volts = FIELDS * np.sqrt(60 * watts)
+    with pytest.warns(UserWarning, match=r"sqrt\(60 \* incident watts\)"):
+        imported(fields=volts)
+    assert rate(imported(fields=volts / np.sqrt(60 * watts))) == RIGHT
 
 
-def write_hfss(front=(1, 0, 0), along=(0, 1, 0), first_phi=0):
-    """The pair, away from the origin, with each phase counted from its own wire."""
-    places = PLACES @ [along, front] * 299_792_458 / 3.5e9
-    grid = np.radians(np.mgrid[0:181:6, first_phi : first_phi + 361 : 6]).reshape(2, -1)
-    (sin_t, sin_p), (cos_t, cos_p) = np.sin(grid), np.cos(grid)
-    out = np.array([sin_t * cos_p, sin_t * sin_p, cos_t])
-    hats = np.array(
-        [[cos_t * cos_p, cos_t * sin_p, -sin_t], [-sin_p, cos_p, 0 * sin_p]]
-    )
-    index = ["Source Name  File Name  X  Y  Z"]
-    for port, place in enumerate(places):
-        index.append(
-            f"A[1,{port}]w:1 element_{port} {' '.join(map(str, place + 0.3))}  "
-        )
-        lines = ["0 180 31", f"{first_phi} {first_phi + 360} 61", "Frequencies 3"]
-        for hertz, array in BAND.items():
-            wires = np.exp(2j * np.pi * hertz / 299_792_458 * ((places - place) @ out))
-            field = exported(array.impedance, abs(array.patterns(0)) * wires)[1][port]
-            volts = 60**0.5 * field * (np.cross(front, along) @ hats)
-            lines.append(f"Frequency {hertz:e}")
-            lines += [f"{a.real} {a.imag} {b.real} {b.imag}" for a, b in volts.T]
-        Path(f"element_{port}.ffd").write_text("\n".join(lines))
-    Path("exportelement.txt").write_text("\n".join(index) + "\n\n")
+def test_fields_for_a_small_current_divided_as_the_warning_says_are_right():
+    volts = 60 * 1e-4 * pair(TURN)
+    with pytest.warns(UserWarning, match=r"wrong scale.*by 60 \* amperes"):
+        pr.CoupledArray(Z, volts, 1)
+    assert rate(pr.CoupledArray(Z, volts / (60 * 1e-4), 1)) == RIGHT
 
 
-@pytest.mark.parametrize(
-    ("front", "along", "first_phi"),
-    [
-        ((1, 0, 0), (0, 1, 0), 0),
-        ((0, 1, 0), (1, 0, 0), -180),
-        ((0, 0, 1), (0, 1, 0), 0),
-    ],
-)
-def test_the_hfss_recipe(run, front, along, first_phi):
-    write_hfss(front, along, first_phi)
-    names = run("Fields from HFSS")
-    fields = names["hfss_fields"](3.5e9, 1, front, along)
-    assert_allclose(fields, FIELDS, atol=0.005)
-    assert rate(imported(S, fields, names["angles"])) == pytest.approx(4.668, abs=0.002)
+@pytest.mark.parametrize("z0", [49.6 - 0.05j, 50 + 0.9j, [49.6 - 0.5j, 75 + 1j]])
+def test_a_nearly_real_z0_gives_the_true_impedance(z0):
+    ends = np.diag(z0 * np.ones(2))
+    amps = np.linalg.solve(Z + ends, 2 * np.sqrt(ends))
+    s = np.linalg.solve(2 * np.sqrt(ends), (Z - ends) @ amps)
+    array = imported(s, amps.T @ pair(TURN) * np.sqrt(120), z0=z0)
+    assert_allclose(array.impedance, Z)
+    assert rate(array) == pytest.approx(4.668, abs=0.005)
+
+
+def test_a_complex_z0_is_sent_back_to_the_solver_for_both_exports():
+    with pytest.raises(ValueError, match=r"Renormalise .* both S and the fields"):
+        imported(z0=20 + 5j)
+    assert rate(imported(*exported(Z, pair(TURN), 50))) == RIGHT
+    stale_fields = exported(Z, pair(TURN), 20)[1]
+    assert abs(rate(imported(S, stale_fields)) - 4.668) > 0.1
 
 
 @pytest.mark.parametrize("z0", [50, 75])
-def test_the_touchstone_and_band_recipes(run, z0, monkeypatch):
-    pytest.importorskip("skrf")
-    monkeypatch.setattr(exported, "__defaults__", (z0,))
-    write_hfss()
-    lines = [f"# GHz S MA R {z0}"]
-    for hertz, array in BAND.items():
-        s = exported(array.impedance, pair(TURN))[0].T.ravel()
-        cells = np.c_[abs(s), np.angle(s, deg=True)].ravel()
-        lines.append(" ".join(map(str, [hertz / 1e9, *cells])))
-    Path("antenna.s2p").write_text("\n".join(lines))
-    names = run("Fields from HFSS", "S from a Touchstone file", "Across a band")
-    assert rate(names["antenna"]) == pytest.approx(4.668, abs=0.002)
-    links = [names["link"].at_frequency(x.frequency) for x in BAND.values()]
-    assert_allclose(
-        names["loads"], pr.optimize_loads([*BAND.values()], links), atol=0.3
+@pytest.mark.parametrize("coupling", [1, 0.02])
+def test_a_one_path_analyser_gets_a_warning(z0, coupling):
+    z = Z * [[1, coupling], [coupling, 1]]
+    s, fields = exported(z, pair(TURN), z0)
+    forward = s * [1, 0]
+    for half in (forward, forward.T):
+        with pytest.warns(UserWarning, match="far from reciprocal.*each port in turn"):
+            imported(half, fields, z0=z0)
+    backward = s * [0, 1]
+    assert_allclose(imported(forward + backward, fields, z0=z0).impedance, z)
+
+
+def test_a_z_that_is_far_from_reciprocal_gets_a_warning():
+    with pytest.warns(UserWarning, match="far from reciprocal") as caught:
+        pr.CoupledArray(Z * [[1, -1], [1, 1]], pair, 1)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_measured_s_with_noise_and_drift_is_quiet(seed):
+    rng = np.random.default_rng(seed)
+    row = pr.dipole_array(ring_positions(16, 0.5, []), 16)
+    s, fields = exported(row.impedance, row.patterns(TURN))
+    noise = rng.normal(0, 0.01 / np.sqrt(2), (16, 32)).view(complex)  # -40 dB
+    drift = np.exp(1j * np.radians(rng.uniform(-3, 3, 16)))
+    array = imported((s * drift + noise).round(3), fields)
+    assert rate(array) == pytest.approx(rate(imported(s, fields)), abs=0.15)
+
+
+@pytest.mark.parametrize("cross_db", [-60, -25])
+def test_ports_of_the_other_polarisation_are_named_and_may_be_deleted(cross_db):
+    kept = [0, 2]
+    s = np.zeros((4, 4), complex)
+    s[np.ix_(kept, kept)] = S
+    fields = np.full((4, 180), 1.28 * 10 ** (cross_db / 20), complex)
+    fields[kept] = FIELDS
+    with pytest.warns(UserWarning, match=r"ports \[1, 3\].*delete its row and column"):
+        pr.CoupledArray.from_scattering(s, fields, TURN, 2)
+    assert rate(imported(s[np.ix_(kept, kept)], fields[kept])) == RIGHT
+
+
+def test_ports_out_of_order_are_not_told_to_add_loss():
+    with pytest.raises(ValueError, match="same order") as caught:
+        pr.CoupledArray(Z[::-1], pair, 1)
+    assert "loss" not in str(caught.value)
+
+
+def test_the_loss_that_a_solvers_error_asks_for_is_enough_and_harmless():
+    wires = ring_positions(1, 2, [(0.1, 8)])
+    truth = pr.dipole_array(wires, 1, loss_ohms=0)
+    z = truth.impedance - 0.02 * np.eye(9)  # nec2c errs by as much on two rings
+    ohms = advice(r"at least (\S+) ohms", lambda: pr.CoupledArray(z, truth.patterns, 1))
+    mended = pr.CoupledArray(z + ohms * np.eye(9), truth.patterns, 1)
+    assert mended.capacity(LINK, 100) == pytest.approx(
+        truth.capacity(LINK, 100), abs=0.05
     )
-    for ours, theirs in zip(names["band"], BAND.values(), strict=True):
-        assert ours.capacity(LINK, 90) == pytest.approx(
-            theirs.capacity(LINK, 90), abs=0.003
-        )
 
 
-def test_the_nec_recipe_and_the_picture_agree_with_nec2cs_own_gain(run):
-    assert (HERE / "nec" / "pair.nec").read_text() in PAGE
-    shutil.copy(HERE / "nec" / "pair.out", ".")
-    plt.switch_backend("agg")
-    names = run("NEC", "Check the import")
-    (line,) = plt.gca().lines
-    plt.close()
-    rows = map(str.split, (HERE / "nec" / "loaded.out").read_text().splitlines())
-    dbi = [float(row[4]) for row in rows if row[:1] == ["90.00"]]
-    assert_allclose(line.get_ydata()[:-1:15], dbi, atol=0.02)
-    assert rate(names["antenna"]) == pytest.approx(4.668, abs=0.1)
+@pytest.mark.parametrize("excess", [1e-9, 1e-6, 1e-3])
+def test_an_s_that_rounding_made_active_is_mended_by_the_factor_named(excess):
+    s = np.zeros((3, 3), complex)
+    s[:2, :2] = S
+    s[2, 2] = 1j * (1 + excess)  # a port that returns everything, and a little more
+    fields = np.vstack([FIELDS, np.sqrt(excess) * FIELDS[0]])
+    less = advice(r"% more .* multiply s by 1 - (\S+)", lambda: imported(s, fields))
+    assert rate(imported(s * (1 - less), fields)) == pytest.approx(4.668, abs=0.02)
+
+
+@pytest.mark.parametrize(("end", "cause"), [(1, "an open circuit"), (-1, "no resist")])
+def test_a_port_that_takes_no_power_is_named(end, cause):
+    s = np.zeros((3, 3), complex)
+    s[:2, :2] = S
+    s[2, 2] = end
+    with pytest.raises(ValueError, match=f"ort 2 .*{cause}"):
+        imported(s, np.vstack([FIELDS, 0 * TURN]))

@@ -162,6 +162,18 @@ def test_a_delay_that_cannot_be_in_seconds_is_refused(tmp_path, tau):
         pr.read_paths(file, columns={"tau": "delay_s"})
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("megahertz", [1000, 3500, 28_000, 300_000])
+def test_a_carrier_in_megahertz_gets_a_warning_that_gives_it_in_hertz(megahertz):
+    link = pr.Link([1], [0], [0], n_tx=1, n_rx=1, delays=[250e-6 / megahertz])
+    for receiver in (link, pr.Users([link])):
+        with pytest.warns(UserWarning, match="looks like megahertz") as caught:
+            receiver.at_frequency(1.001, megahertz)
+        assert caught[0].filename == __file__
+    hertz = float(str(caught[0].message).split()[-1])
+    assert_allclose(link.at_frequency(1.001, hertz).gains, [-1j])
+
+
 def test_copies_keep_the_delays():
     for link in (
         LINK.normalized(),

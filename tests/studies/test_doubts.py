@@ -25,6 +25,23 @@ def test_normalised_links_and_true_link_budgets_stay_quiet():
     assert pr.monte_carlo(RAW, PLAIN, 124).mean["physical"] > 1
 
 
+def test_the_advice_for_users_keeps_near_and_far():
+    def row(angles):
+        return np.exp(1j * np.pi * np.outer([-0.5, 0.5], np.sin(angles)))
+
+    array = pr.CoupledArray(73.1296 * np.eye(2), row, 2)
+    near = pr.link_from_rays([1e-4], [0], [0], n_tx=2, n_rx=1)
+    far = pr.link_from_rays([1e-6], [np.pi / 2], [0], n_tx=2, n_rx=1)  # orthogonal
+    groups = [pr.Users([far, near])] * 2
+    designs = {"fixed": lambda users: array.transmitter(users, 0)}
+    with pytest.warns(UserWarning, match="with 80 dB of it, snr_db=90") as caught:
+        pr.monte_carlo(groups, designs, snr_db=10)
+    assert len(caught) == 1 and "normalized()" not in str(caught[0].message)
+    # At 10 dB, the near user takes all the power, and gains 2 from the two elements.
+    result = pr.monte_carlo(groups, designs, snr_db=90)
+    assert result.mean["fixed"] == pytest.approx(np.log2(1 + 10 * 2), abs=1e-3)
+
+
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_a_pattern_left_in_decibels(n_jobs):
     def in_dbi(link):
@@ -36,10 +53,22 @@ def test_a_pattern_left_in_decibels(n_jobs):
     assert result.capacity["mine"][0, 0] == pytest.approx(expected)
 
 
+def test_decibels_converted_as_the_warning_says_are_quiet():
+    def doubled(link):
+        return 10 ** (np.full((link.n_tx, link.n_paths), 6.0206) / 20)
+
+    result = pr.monte_carlo(LINKS, {"mine": doubled})
+    expected = pr.capacity(2 * LINKS[0].channel())
+    assert result.capacity["mine"][0, 0] == pytest.approx(expected)
+
+
 def test_patterns_beside_transmitters():
     designs = {**PLAIN, "metered": pr.Lobes(np.ones((32, 1))).transmitter}
     with pytest.warns(UserWarning, match="do not rank them together"):
         pr.monte_carlo(LINKS, designs)
+    lobes = pr.Lobes(np.ones((32, 1)))
+    result = pr.monte_carlo(LINKS, {**PLAIN, "lobes": lambda link: lobes(link.aod)})
+    assert result.mean["lobes"] == pytest.approx(result.mean["physical"])
 
 
 @pytest.mark.parametrize(
