@@ -287,3 +287,65 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     assert f"# {names['chosen'].tolist()}" in page
     rates = names["result"].capacity
     assert rates["mine"].mean() > rates["physical"].mean()
+
+
+def read_cst(table, header="Theta [deg.]  Phi [deg.]  Abs(Dir.)[dBi]", **axes):
+    """Write a CST export, and read it with the manual's recipe."""
+    page = (MISREAD.parents[2] / "docs" / "own-antennas.md").read_text("utf-8")
+    names = {"np": np, "re": re}
+    exec(re.search(r"def read_cst.*?\n\n\n", page, re.DOTALL)[0], names)
+    np.savetxt("farfield.txt", table, header=f"{header}\n---", comments="")
+    return names["read_cst"]("farfield.txt", **axes)
+
+
+def sphere(thetas, phis, front=(1, 0, 0), along=(0, 1, 0)):
+    """A pattern that leans back and along, with a mean of 1 round the horizon."""
+    theta, phi = (x.ravel() for x in np.meshgrid(thetas, phis))
+    t, p = np.radians([theta, phi])
+    out = np.c_[np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)]
+    return np.c_[theta, phi, 10 * np.log10(1 - out @ front * 0.8 + out @ along * 0.3)]
+
+
+AROUND = np.radians([0, 90, 180, 270])
+LEANING = [np.sqrt([0.2, 1.3, 1.8, 0.7])]
+SIGNED = np.arange(-180, 180, 5), np.arange(-90, 91, 5)
+
+
+@pytest.mark.parametrize("grid", [SIGNED, (np.arange(0, 181, 5), np.arange(0, 360, 5))])
+@pytest.mark.parametrize(
+    "axes",
+    [
+        dict(front=(1, 0, 0), along=(0, 1, 0)),
+        dict(front=(0, 0, 1), along=(0, 1, 0)),
+        dict(front=(0, 1, 0), along=(1, 0, 0)),
+    ],
+)
+def test_the_cst_recipe_keeps_the_whole_horizon(tmp_path, monkeypatch, grid, axes):
+    monkeypatch.chdir(tmp_path)
+    states = read_cst(sphere(*grid, **axes), **axes)
+    amplitudes = switched_states(AROUND, states=states)
+    np.testing.assert_allclose(amplitudes, LEANING, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Theta [deg.]  Phi   [deg.]  Abs(E   )[V/m   ]  Ax.Ratio[dB    ]",
+        "Theta [deg.]  Phi   [deg.]  Abs(Dir.)[      ]",
+        "Phi [deg.]  Theta [deg.]  Abs(Dir.)[dBi]",
+    ],
+)
+def test_the_cst_recipe_refuses_other_columns(tmp_path, monkeypatch, header):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ValueError, match="with the gain in dB"):
+        read_cst(sphere(*SIGNED), header, front=(1, 0, 0), along=(0, 1, 0))
+
+
+def test_the_advice_for_half_a_horizon_recovers_the_other_half():
+    theta, phi, dbi = sphere(*SIGNED).T
+    with pytest.raises(ValueError, match="at theta = -90, with 180 degrees added"):
+        switched_states(AROUND, states=(np.radians(phi[theta == 90]), dbi[theta == 90]))
+    cut = abs(theta) == 90
+    angles = np.radians(phi + 180 * (theta == -90))
+    amplitudes = switched_states(AROUND, states=(angles[cut], dbi[cut]))
+    np.testing.assert_allclose(amplitudes, LEANING, atol=1e-3)

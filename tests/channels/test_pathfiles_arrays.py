@@ -168,6 +168,7 @@ def write_transmitter(folder, code="t001_tx000_r000", counts=(2, 1, 3), suffix="
     rng = np.random.default_rng(list(code.encode()))
     padding = np.arange(3) >= np.array(counts)[:, None]
     ranges = {"power": (-120, -60), "aod_el": (0, 180), "aoa_el": (0, 180)}
+    ranges["delay"] = (0, 1e-6)
     matrices = {}
     for name in ("power", "phase", "aod_az", "aoa_az", "aod_el", "aoa_el", "delay"):
         values = rng.uniform(*ranges.get(name, (-180, 180)), padding.shape)
@@ -351,10 +352,28 @@ def change(folder, **matrices):
         save(folder / f"{name}_t001_tx000_r000.npz", {name: matrix})
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_scenario_gives_its_delays_and_still_opens_without_them(tmp_path):
+    delays = write_transmitter(tmp_path)["delay"]
+    links = read_paths(tmp_path, receivers=[0, 2])
+    np.testing.assert_array_equal(links[0].delays, delays[0, :2])
+    np.testing.assert_array_equal(links[1].delays, delays[2])
+    change(tmp_path, delay=np.nan_to_num(delays))  # padded with zeros
+    np.testing.assert_array_equal(read_paths(tmp_path)[0].delays, delays[0, :2])
+    for spoilt in (1e9 * delays, np.nan * delays, delays[:2]):
+        change(tmp_path, delay=spoilt)
+        with pytest.warns(UserWarning, match="the delays were not read"):
+            plain = read_paths(tmp_path, receivers=[0, 2])
+        assert plain[0].delays is None
+        np.testing.assert_array_equal(channels(plain), channels(links))
+    (tmp_path / "delay_t001_tx000_r000.npz").unlink()
+    assert read_paths(tmp_path)[0].delays is None
+
+
 def test_a_scenario_from_sionna_gets_the_phase_of_the_delay(tmp_path):
     stored = write_transmitter(tmp_path)
     right = channels(read_paths(tmp_path))
-    delay = 1e-9 * np.abs(stored["delay"], dtype=float)
+    delay = stored["delay"].astype(float)
     change(tmp_path, delay=delay, phase=stored["phase"] + 360 * 3.5e9 * delay)
     wrong = channels(read_paths(tmp_path))
     describe(tmp_path, "Sionna Ray Tracing")
@@ -371,8 +390,9 @@ def test_a_scenario_from_sionna_gets_the_phase_of_the_delay(tmp_path):
         lambda: (tmp_path / "params.json").write_text("[1, 2"),
     ):
         spoil()
-        with pytest.warns(UserWarning, match="which is unknown|cannot tell"):
+        with pytest.warns(UserWarning, match="is unknown|cannot tell|not read") as w:
             links = read_paths(tmp_path, correct=True)
+        assert "not read" not in str(w[0].message)
         np.testing.assert_allclose(channels(links), wrong)
 
 

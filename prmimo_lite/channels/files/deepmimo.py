@@ -25,6 +25,7 @@ COLUMNS = {  # DeepMIMO measures "el" from the zenith
     "aod_zenith": Column(4, "aod_el", "aod_zenith", "deg"),
     "aoa_zenith": Column(5, "aoa_el", "aoa_zenith", "deg"),
 }
+DELAY = Column(6, "delay", "delay", "s")  # which a scenario may lack
 NAMES = [column.name for column in COLUMNS.values()]
 FILE_NAME = re.compile(rf"({'|'.join(NAMES)})_(t\d+_tx\d+_r\d+)\.(?:npz|mat)")
 BLOCK = 10_000  # receivers turned into links at a time, to spare memory
@@ -74,9 +75,14 @@ def read_scenario(
         shape, rows = chosen[code]
         load = partial(_matrix, shape=shape, rows=rows)
         matrices = {q: load(files[column.name]) for q, column in COLUMNS.items()}
+        delays = files["power"].with_stem(f"delay_{code}")
         if correct is None or correct:
-            delays = files["power"].with_stem(f"delay_{code}")
             doubts += mend(matrices, tracer, partial(load, delays), bool(correct))
+        if delays.is_file():
+            try:
+                matrices["delay"] = _checked_delays(load(delays), matrices["power"])
+            except ValueError as error:
+                doubts.append(f"the delays were not read ({error})")
         for start in range(0, len(rows), BLOCK):
             block = {q: matrix[start : start + BLOCK] for q, matrix in matrices.items()}
             links += _links(code, files, block, rows[start:], arrays)
@@ -145,6 +151,15 @@ def _matrix(file: Path, shape: tuple[int, ...], rows: np.ndarray) -> np.ndarray:
     return as_numbers(load_variable(file, variable)[rows], variable.name, str(file))
 
 
+def _checked_delays(delays: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    """Return the delays, padded as the powers are. Every path must have one."""
+    padding = np.isnan(powers)
+    if not (padding | ((delays >= 0) & (delays <= 1e-3))).all():
+        raise ValueError("a path's delay is missing, or outside 0 to 0.001 seconds")
+    delays[padding] = np.nan
+    return delays
+
+
 def _links(
     code: str, files: Files, matrices: dict, rows: np.ndarray, arrays: dict
 ) -> list[Link]:
@@ -168,7 +183,8 @@ def _links(
             )
     parts = [f"{code}, receiver {row}" for row in rows[: len(filled)]]
     ids, folder = [parts[k] for k in receivers], files["power"].parent.resolve()
-    return Table(folder, COLUMNS, values, [ids], where).links(**arrays) if ids else []
+    columns = COLUMNS | {"delay": DELAY} if "delay" in values else COLUMNS
+    return Table(folder, columns, values, [ids], where).links(**arrays) if ids else []
 
 
 def _runs(rows: list[int], most: int = 50) -> str:

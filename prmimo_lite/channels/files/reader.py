@@ -59,7 +59,8 @@ def read_paths(
     -------
     list of Link
         Each ``label`` names the file and id, or the transmitter and receiver. The
-        links have ``delays`` if a table has a column ``delay_s`` or ``delay_ns``.
+        links have ``delays`` if a table has a column ``delay_s`` or ``delay_ns``, or a
+        scenario its ``delay`` files.
 
     Examples
     --------
