@@ -57,7 +57,7 @@ def fourier_fit(
         raise ValueError(
             f"a field changes too fast for a step of {360 / n_terms:.3g} degrees. "
             "Sample one full turn of one cut more finely, or measure with noise below "
-            "-20 dB"
+            "-20 dB. A field of the wrong polarisation may be nothing but noise"
         )
     return terms, orders
 
