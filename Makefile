@@ -66,6 +66,7 @@ bench: .venv/book.stamp
 	$(BIN)/python -m benchmarks.designs
 	$(BIN)/python -m benchmarks.antennas
 	$(BIN)/python -m benchmarks.climb
+	$(BIN)/python -m benchmarks.site
 	$(BIN)/python -m benchmarks.reader
 
 bench-quick: .venv/book.stamp

@@ -2,4 +2,5 @@
 
 `monte_carlo` shares out the work and `trials` runs a batch of it, while `threads` holds
 BLAS to one thread. `results` has the means and intervals. `quick` is for slow machines.
+`site` installs antennas for Chapter 17's contest, and `site_designs` sets them.
 """

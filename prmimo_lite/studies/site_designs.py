@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
 
 import numpy as np
@@ -81,7 +82,21 @@ class Fixed:
     loads: RealArray
 
     def __call__(self, link: Link | Users) -> list[Transmitter]:
-        return self.planner.transmitters(self.band, link, self.loads)
+        links = self.planner.moved(self.band, [link] * len(self.band))
+        transmitters = []
+        for moved, (array, currents, power) in zip(links, self._loaded, strict=True):
+            transmitters.append(Transmitter(array.port_channel(moved) @ currents, power))
+        return transmitters
+
+    @cached_property
+    def _loaded(self) -> list[tuple[CoupledArray, ComplexArray, ComplexArray]]:
+        """Each tone's array with its T and R, which no link changes."""
+        loaded = []
+        for array in self.band:
+            currents = array.currents(self.loads)
+            power_matrix = currents.conj().T @ array.port_power @ currents
+            loaded.append((array, currents, power_matrix))
+        return loaded
 
 
 @dataclass(frozen=True, eq=False, repr=False)
