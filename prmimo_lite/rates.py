@@ -69,7 +69,7 @@ def water_filling(mode_gains: ArrayLike, snr_db: float = 10) -> RealArray:
     Parameters
     ----------
     mode_gains : array of shape (r,)
-        The squared singular values :math:`\sigma_i^2`, in any order. Negative ones
+        The mode strengths :math:`\sigma_i^2`, in any order. Negative ones
         of the size of rounding, as ``eigvalsh`` gives, count as zero.
     snr_db : float
         The total power :math:`\rho`, in dB over the noise.
@@ -98,10 +98,10 @@ def pour(floors: RealArray, total: float | RealArray) -> RealArray:
     """
     floors = floors - floors.min(axis=-1, keepdims=True)
     floors = np.minimum(floors, total)  # no water reaches higher
-    # Were the k lowest floors wet, the water would stand at levels[k - 1].
+    # Were the k lowest floors wet, the water would stand at lines[k - 1].
     counts = np.arange(1, floors.shape[-1] + 1)
-    levels = (total + np.sort(floors).cumsum(axis=-1)) / counts
-    return np.maximum(levels.min(axis=-1, keepdims=True) - floors, 0)
+    lines = (total + np.sort(floors).cumsum(axis=-1)) / counts
+    return np.maximum(lines.min(axis=-1, keepdims=True) - floors, 0)
 
 
 def linear_snr(snr_db: float) -> float:

@@ -72,10 +72,10 @@ check = Checker(
             "an SNR is a ratio of powers, so the factor is 10, not 20.": (
                 lambda s: 2 * _all_modes_snr_db(s)
             ),
-            "that is the water's level. The SNR is its volume.": (
+            "that is the water line. The SNR is the volume of water.": (
                 lambda s: -10 * np.log10(s.min())
             ),
-            "the steps take up room: each mode holds the level minus its floor.": (
+            "the steps take up room: a depth is the water line minus a floor.": (
                 lambda s: 10 * np.log10(len(s) / s.min())
             ),
             "that is the depth over the strongest mode. The others hold water too.": (

@@ -80,7 +80,7 @@ check = Checker(
             "flatten H and the paths' matrices in the same order.": (
                 lambda h, aoa, aod: _path_gains(h.T.reshape(h.shape), aoa, aod)
             ),
-            "the transmit steering vector is conjugated in (1).": (
+            "the transmit steering vector is conjugated in the channel.": (
                 lambda h, aoa, aod: _path_gains(h, aoa, -aod)
             ),
             "arrival angles go with the rows, and departure angles with the columns.": (

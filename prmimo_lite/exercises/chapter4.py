@@ -54,7 +54,7 @@ check = Checker(
                     strength, n_tx, n_rx, snr_db / 2
                 )
             ),
-            "(8) divides the SNR by n_rx, and the modes share the strength too.": (
+            "each mode gets the power rho / n_rx, and a share of the strength too.": (
                 lambda strength, n_tx, n_rx, snr_db: _bound_for_strength(
                     strength * n_rx, n_tx, n_rx, snr_db
                 )
@@ -64,7 +64,7 @@ check = Checker(
                     strength, n_rx, n_rx, snr_db
                 )
             ),
-            "(8) divides the SNR by n_rx, even when there are fewer modes.": (
+            "each mode gets the power rho / n_rx, even when there are fewer modes.": (
                 lambda strength, n_tx, n_rx, snr_db: _bound_for_strength(
                     strength, n_tx, min(n_tx, n_rx), snr_db
                 )

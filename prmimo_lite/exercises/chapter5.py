@@ -57,8 +57,8 @@ def _step(
     transmit, receive = link.steering_tx, link.steering_rx
     signatures = transmit if unshaped else transmit * shapes
     b = transmit[:, [path]].conj() * signatures[:, finished]  # (19)
-    factors = np.abs(receive[:, path].conj() @ receive[:, finished])
-    b_matrix = ((b.conj() * factors ** (exponent * weighted)) @ b.T).real  # (21)
+    overlaps = np.abs(receive[:, path].conj() @ receive[:, finished])
+    b_matrix = ((b.conj() * overlaps ** (exponent * weighted)) @ b.T).real  # (21)
     part = clip(np.linalg.eigh(b_matrix).eigenvectors[:, which])
     shapes[:, path] = _unit(part) * np.sqrt(squared_norm or link.n_tx)
     return shapes
@@ -115,13 +115,13 @@ check = Checker(
             "the waiting path with the highest level goes next, not the lowest.": (
                 partial(_step, sense=-1)
             ),
-            "a finished path enters (19) by its signature, which has its shape.": (
+            "the arrows use a finished path's signature, which has its shape.": (
                 partial(_step, unshaped=True)
             ),
-            "the unweighted step is right. Now use the receive factors of (21).": (
+            "the unweighted step is right. Now weight it by the receive overlaps.": (
                 partial(_step, exponent=0)
             ),
-            "the weight in (21) is the squared modulus of the receive factor.": (
+            "the weight is the square of the receive overlap.": (
                 partial(_step, exponent=1)
             ),
             "the weight is squared twice. A factor on b is squared in B.": (
@@ -148,10 +148,10 @@ check = Checker(
             "that is the diagonal of B. The one gain in use is sqrt(n_tx), not 1.": (
                 lambda shapes: (shapes**2).sum(axis=1) / len(shapes) ** 2
             ),
-            "each entry of b in (19) is divided by n_tx.": (
+            "each arrow, an entry of b, is divided by n_tx.": (
                 lambda shapes: (shapes**2).sum(axis=1) * len(shapes)
             ),
-            "a score is a sum of squares: square each term, then add.": (
+            "a leakage is a sum of squares: square each term, then add.": (
                 lambda shapes: shapes.sum(axis=1) ** 2 / len(shapes)
             ),
             "add over the finished paths, which are the columns.": (

@@ -27,7 +27,7 @@ def _delta(
 
 def _delta_mistakes() -> dict[str, Callable[..., float]]:
     return {
-        "that is (30) as printed. Give each weight the phase of its path.": (
+        "that is the scale as printed. Give each weight the phase of its path.": (
             lambda gram, w, gains, budget: _delta(gram, w, np.abs(gains), budget)
         ),
         "keep only the phases of the path coefficients, not their moduli.": (
@@ -78,7 +78,7 @@ check = Checker(
             "the weights must sum to 1.": (
                 lambda levels, cushion: 1 / (levels + cushion)
             ),
-            "that is (29) itself. Add the cushion to each level.": (
+            "those are CFPA's own weights. Add the cushion to each level.": (
                 lambda levels, cushion: _shares(1 / levels)
             ),
             "add the cushion before taking the reciprocal, not after.": (

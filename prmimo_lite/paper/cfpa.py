@@ -7,29 +7,29 @@ from .._validate import RealArray
 from ..link import Link, checked_pattern, live_paths
 from .correlation import correlation_levels, gram_matrix
 
-# Lower levels count as equal. That takes the limit of (29) for orthogonal paths,
-# where rounding would otherwise choose the weights.
+# Lower levels count as equal. That takes the limit of the weights (29) for
+# orthogonal paths, where rounding would otherwise choose them.
 LEVEL_FLOOR = 1e-20
 
 
 def cfpa(link: Link, modification: ArrayLike) -> RealArray:
     r"""Give each path an amplitude inversely proportional to its correlation level.
 
-    Unlike the printed (30), the scale :math:`\delta` counts the phases of the gains,
-    so the channel has :math:`\|H\|_F^2 = N_t N_r` exactly. Should the weighted paths
-    cancel, no :math:`\delta` exists, and one path takes all the power.
+    The scale (30), :math:`\delta`, counts the phases of the path coefficients, which
+    the paper omits. So the channel has :math:`\|H\|_F^2 = N_t N_r` exactly. Should the
+    weighted paths cancel, no :math:`\delta` exists, and one path takes the budget.
 
     Parameters
     ----------
     link : Link
-        A path of zero gain is left out, and gets the factor 0.
+        A path whose coefficient is zero is left out, and gets the size 0.
     modification : non-negative array of shape (n_tx, L)
-        :math:`\hat M`, as from :func:`sof`.
+        The shapes :math:`\hat M`, as from :func:`sof`.
 
     Returns
     -------
     real array of shape (L,)
-        The factors :math:`p_l`. The pattern is ``modification * factors``.
+        The sizes :math:`p_l`. The pattern is ``modification * sizes``.
 
     Examples
     --------

@@ -14,9 +14,9 @@ def gram_matrix(link: Link, modification: ArrayLike | None = None) -> ComplexArr
     Parameters
     ----------
     link : Link
-        Its gains play no part. At most 4096 paths.
+        Its path coefficients play no part. At most 4096 paths.
     modification : real array of shape (n_tx, L), optional
-        :math:`\hat M`; all ones by default.
+        The shapes :math:`\hat M`; all ones by default.
 
     Returns
     -------

@@ -9,7 +9,7 @@ from .._validate import RealArray
 from ..link import Link, live_paths
 from ._lapack import lowest_eigenvector, outer, plus_outer
 
-# Taken from every entry of B, to choose among vectors that B scores equally. Where
+# Taken from every entry of B, to choose among vectors of equal leakage m^T B m. Where
 # they are all nearly orthogonal to a vector of ones, rounding still chooses.
 TIE_BREAK = 1e-12
 
@@ -23,16 +23,16 @@ def sof(link: Link, *, weight_by_receiver: bool = False) -> RealArray:
     Parameters
     ----------
     link : Link
-        At most 4096 paths and 256 antennas a side. A path of zero gain is left out,
-        and keeps a column of ones.
+        At most 4096 paths and 256 antennas a side. A path whose coefficient is zero
+        is left out, and keeps a column of ones.
     weight_by_receiver : bool
         False is unweighted SOF, as Algorithm 1 has it. True is weighted SOF, as in
-        (21): each term of B is weighted by the squared correlation at the receiver.
+        equation (21): each term of B is weighted by the squared receive overlap.
 
     Returns
     -------
     real array of shape (n_tx, L)
-        :math:`\hat M`: non-negative columns of squared norm :math:`N_t`.
+        The shapes :math:`\hat M`: non-negative columns of squared norm :math:`N_t`.
 
     Examples
     --------
@@ -83,8 +83,8 @@ def _solve_p6(b_matrix: RealArray, weighted: bool) -> RealArray:
 def _clip(eigenvector: RealArray) -> RealArray:
     """Equation (25), for a unit eigenvector of either sign.
 
-    Of its positive and negative parts, the one with more power always has the lower
-    objective in P4 (an appendix proves it), so there is no need to evaluate both.
+    Of its positive and negative parts, the one with the larger norm never has the
+    higher leakage (an appendix proves it), so there is no need to evaluate both.
     """
     clipped = np.maximum(eigenvector, 0.0)
     power = clipped.dot(clipped)
@@ -99,8 +99,8 @@ def _clip(eigenvector: RealArray) -> RealArray:
 class _Correlations:
     """The levels (17) and the matrix B, kept up to date without recomputing G.
 
-    Write v = a * m for a finished path. Then b of (19) is conj(a_n) * v, so B needs
-    only the sum of the outer products v v^H. Here each path is a row.
+    Write v = a * m for a finished path. Then the arrows (19) are conj(a_n) * v, so B
+    needs only the sum of the outer products v v^H. Here each path is a row.
     """
 
     def __init__(self, link: Link, paths: np.ndarray, weighted: bool) -> None:
@@ -114,7 +114,7 @@ class _Correlations:
         self.outer_sum = np.zeros((link.n_tx, link.n_tx), complex, order="F")
 
     def b_matrix(self, n: int) -> RealArray:
-        """Return the matrix B of (22) for path n and the paths finished so far."""
+        """Return the matrix B of P4 for path n and the paths finished so far."""
         total = self.outer_sum
         if self.weighted:  # the weights belong to path n, so sum afresh
             total = (self.finished.T * self.rx_overlap[n]) @ self.finished.conj()
