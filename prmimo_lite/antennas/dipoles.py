@@ -24,20 +24,21 @@ def dipole_array(
     frequency: float = 1.0,
     radius: float = 1e-4,
 ) -> CoupledArray:
-    """Dipoles of which the first `n_feeds` are fed, and the rest end in loads.
+    """Model dipoles of which the first `n_feeds` are fed, and the rest end in loads.
 
     Parameters
     ----------
     positions : array of shape (n, 2)
         Each wire's (x, y) in wavelengths, with x along the array and y towards
-        broadside. The origin is moved to the middle of the feeds. At most 1024.
+        broadside. The origin is moved to the middle of the feeds. There may be at
+        most 1024 wires.
     n_feeds : int
         The number of wires that are fed.
     loss_ohms : float or array of shape (n,)
         The resistance in series with each wire, that of its load included.
     frequency : float
-        From 0.5 to 1.5, relative to the centre of the band. All lengths are given in
-        wavelengths at that centre, where each wire is half a wavelength long.
+        The frequency over that of the band's centre, from 0.5 to 1.5. All lengths are
+        given in wavelengths at that centre, where each wire is half a wavelength long.
     radius : float
         The wires' radius, at most 0.01. It matters only away from the centre, where a
         thinner wire's reactance changes faster.
@@ -53,7 +54,8 @@ def dipole_array(
     n = validate.count("the number of wires", len(places), validate.MAX_ANTENNAS)
     if np.abs(places).max() > 1e9:
         raise ValueError("positions must be in wavelengths, and at most 1e9")
-    places -= places[: validate.count("n_feeds", n_feeds, n)].mean(axis=0)
+    n_feeds = validate.count("n_feeds", n_feeds, n)
+    places -= places[:n_feeds].mean(axis=0)
     loss = validate.real_array("loss_ohms", loss_ohms)
     if loss.shape not in ((), (n,)) or (loss < 0).any():
         raise ValueError(f"loss_ohms must be 1 or {n} values, and none negative")
@@ -62,7 +64,8 @@ def dipole_array(
             f"radius is {radius:g} wavelengths, but the formulas are for thin wires: "
             "above 0 and at most 0.01"
         )
-    distances, room = squareform(pdist(places)) + np.eye(n), max(CLOSEST, 4 * radius)
+    distances = squareform(pdist(places)) + np.eye(n)  # no wire is too near itself
+    room = max(CLOSEST, 4 * radius)
     if distances.min() < room * (1 - 1e-9):
         first, second = np.unravel_index(distances.argmin(), distances.shape)
         raise ValueError(
@@ -72,7 +75,9 @@ def dipole_array(
     f = validate.frequency(frequency)
     np.fill_diagonal(distances, HAIR)
     apart, which = np.unique(distances, return_inverse=True)  # many pairs are alike
-    impedance = _mutual_impedance(f * apart, f / 4)[which].reshape(n, n)
+    mutual = _mutual_impedance(f * apart, arm=f / 4)
+    impedance = mutual[which].reshape(n, n)
+    # The diagonal is so far that of a wire as thin as HAIR. Correct its reactance.
     thickness = 120j * np.log(radius / HAIR) / np.tan(f * np.pi / 2)
     impedance += (thickness + loss) * np.eye(n)
     fields = partial(_fields, f * places, strength=np.tan(f * np.pi / 4))
@@ -82,48 +87,70 @@ def dipole_array(
 def ring_positions(
     n_feeds: int, spacing: float, rings: Sequence[tuple[float, int]]
 ) -> RealArray:
-    """Positions for :func:`~prmimo_lite.dipole_array`: feeds in a row, each in rings.
+    """Lay out a row of feeds, each inside rings of unfed wires.
 
-    A ring is a (radius, number of wires), and starts in front of its feed.
+    A ring is a (radius, number of wires), and starts in front of its feed. The result
+    lists the feeds first, as :func:`~prmimo_lite.dipole_array` expects.
 
     Examples
     --------
     >>> ring_positions(1, spacing=2, rings=[(0.25, 2)]).round(2).tolist()
     [[0.0, 0.0], [0.0, 0.25], [0.0, -0.25]]
     """
-    steps = np.arange(validate.count("n_feeds", n_feeds, validate.MAX_ANTENNAS))
-    feeds = validate.positive("spacing", spacing) * (steps - steps.mean())
-    if (table := validate.real_array("rings", rings)).size and table.shape[1:] != (2,):
+    n_feeds = validate.count("n_feeds", n_feeds, validate.MAX_ANTENNAS)
+    spacing = validate.positive("spacing", spacing)
+    table = validate.real_array("rings", rings)
+    if table.size and table.shape[1:] != (2,):
         raise ValueError(f"rings must be a list of (radius, wires), not {rings!r:.60}")
     wires = sum(validate.count("a ring's wires", n, least=0) for _, n in rings)
     validate.count("the wires round a feed", wires, validate.MAX_ANTENNAS, least=0)
-    offsets = [r * 1j * np.exp(-2j * np.pi * k / n) for r, n in rings for k in range(n)]
-    places = np.append(feeds, np.add.outer(feeds, offsets))  # as x + jy
+
+    # Each position is a complex number, x + jy, until the last line.
+    steps = np.arange(n_feeds)
+    feeds = spacing * (steps - steps.mean())
+    offsets = []
+    for radius, n_wires in rings:
+        for k in range(n_wires):
+            clockwise = np.exp(-2j * np.pi * k / n_wires)
+            offsets.append(radius * 1j * clockwise)
+    unfed = np.add.outer(feeds, offsets)
+    places = np.append(feeds, unfed)
     return np.transpose([places.real, places.imag])
 
 
 def _mutual_impedance(distances: RealArray, arm: float) -> ComplexArray:
-    """The mutual impedance in ohms of two parallel wires, each `2 * arm` long.
+    """Return the mutual impedance in ohms of two parallel wires, each `2 * arm` long.
 
-    For half-wave dipoles this is (13.2). A sinusoidal current has the field of three
-    point sources, at the wire's ends and middle. We integrate each along the other.
+    For half-wave dipoles this is the formula (13.2). A sinusoidal current has the field
+    of three point sources, at the wire's ends and middle. We integrate each of those
+    fields along the other wire.
     """
-    k, total = 2 * np.pi, np.zeros(distances.shape, complex)
-    for source, weight in [(arm, 1), (-arm, 1), (0, -2 * np.cos(k * arm))]:
+    k = 2 * np.pi  # radians in a wavelength
+    sources = [(arm, 1), (-arm, 1), (0, -2 * np.cos(k * arm))]  # heights and weights
+    total = np.zeros(distances.shape, complex)
+    for source, weight in sources:
         turn = np.exp(1j * k * (arm - source))
-        for height, sign in [(arm - source, 1), (-source, -1)]:
-            up, down = _integral(distances, height), _integral(distances, -height)
+        # The integral runs from the other wire's middle to its tip.
+        limits = [(arm - source, 1), (-source, -1)]
+        for height, sign in limits:
+            up = _integral(distances, height)
+            down = _integral(distances, -height)
             total += sign * weight * (up * turn + down / turn)
     return 30 * total / np.sin(k * arm) ** 2  # for the currents at the ports
 
 
 def _integral(distances: RealArray, height: float) -> ComplexArray:
-    """Evaluate E of (13.2) at hypot(distance, height) + height, keeping precision."""
+    """Evaluate the function E of (13.2) at hypot(distance, height) + height."""
     far = np.hypot(distances, height) + abs(height)
-    sine, cosine = sici(2 * np.pi * (far if height >= 0 else distances**2 / far))
+    # A negative height nearly cancels the hypotenuse. This quotient is the same
+    # difference, without the loss of precision.
+    argument = far if height >= 0 else distances**2 / far
+    sine, cosine = sici(2 * np.pi * argument)
     return cosine - 1j * sine
 
 
 def _fields(places: RealArray, angles: RealArray, strength: float = 1) -> ComplexArray:
-    """Each wire's far field. A wire nearer to the receiver is ahead in phase."""
-    return strength * np.exp(2j * np.pi * (places @ [np.sin(angles), np.cos(angles)]))
+    """Return each wire's far field. A wire nearer the receiver is ahead in phase."""
+    directions = np.array([np.sin(angles), np.cos(angles)])
+    nearer = places @ directions  # than the origin, in wavelengths
+    return strength * np.exp(2j * np.pi * nearer)

@@ -1,7 +1,6 @@
 """Choose the weights of the lobes, for capacity or to fit M. Not in the paper."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,12 +19,13 @@ from .lobes import (
 )
 from .power import capacity_slopes, inverse_root
 
-Rate = Callable[[RealArray], tuple[float, RealArray]]
+# A function from the lobes' weights to a capacity and its gradient in those weights.
+RateOfWeights = Callable[[RealArray], tuple[float, RealArray]]
 SMALLEST_WEIGHT = 1e-6  # keeps the optimiser off a row of zeros, whose scale is 0/0
 
 
 def design_realizable(link: Link, snr_db: float = 10, n_lobes: int = 8) -> RealArray:
-    """The patterns of :func:`optimize_lobes`, sampled along the link's paths.
+    """Sample the patterns of :func:`optimize_lobes` along the link's paths.
 
     The limit is on what each element radiates, not on the channel's norm, so the
     capacity may pass the bound of P1. It is never below the physical channel's.
@@ -42,7 +42,8 @@ def design_realizable(link: Link, snr_db: float = 10, n_lobes: int = 8) -> RealA
            [2.7]])
     """
     live_paths(link)
-    return optimize_lobes(link, snr_db, n_lobes)(link.aod)
+    lobes = optimize_lobes(link, snr_db, n_lobes)
+    return lobes(link.aod)
 
 
 def optimize_lobes(
@@ -65,9 +66,9 @@ def optimize_lobes(
     n_lobes : int
         The resolution: lobes are 180 / n_lobes degrees apart. One is isotropic.
     budget : {"element", "radiated"}
-        "element" limits each element's own power, and maximises (8). "radiated" limits
-        that of the whole array, and chooses the signal too: score the result with
-        :meth:`Lobes.transmitter` and :func:`radiated_capacity`.
+        "element" limits each element's own power, and maximises the capacity (8).
+        "radiated" limits that of the whole array, and chooses the signal too: score
+        the result with :meth:`Lobes.transmitter` and :func:`radiated_capacity`.
     loss : float
         As for :meth:`Lobes.power_matrix`. Only the radiated budget uses it.
 
@@ -79,30 +80,32 @@ def optimize_lobes(
     links = _same_array(links)
     if budget not in ("element", "radiated"):
         raise ValueError(f"budget must be 'element' or 'radiated', not {budget!r}")
-    rate_of = (
-        _element_rate if budget == "element" else partial(radiated_rate, loss=loss)
-    )
-    terms = [rate_of(link, snr_db, n_lobes) for link in links]
+    if budget == "element":
+        terms = [_element_rate(link, snr_db, n_lobes) for link in links]
+    else:
+        terms = [radiated_rate(link, snr_db, n_lobes, loss) for link in links]
     overlaps = lobe_overlaps(n_lobes)
     isotropic = np.ones((links[0].n_tx, n_lobes))
 
     def total_rate(weights: RealArray) -> tuple[float, RealArray]:
         scales = root_powers(weights)
         unit = weights / scales
-        total, slope = 0.0, np.zeros_like(unit)
+        total = 0.0
+        slope = np.zeros_like(unit)
         for term in terms:
             rate, gradient = term(unit)
             total += rate
             slope += gradient
         # Making a row larger changes nothing, so that part of the slope goes.
         outward = (slope * unit).sum(axis=1, keepdims=True)
-        return total, (slope - outward * (unit @ overlaps)) / scales
+        slope = slope - outward * (unit @ overlaps)  # (11.5)
+        return total, slope / scales
 
     # Isotropic elements can be a stationary point, so each starts with a slight lean.
     elements = np.arange(len(isotropic))
     start = isotropic.copy()
     start[elements, elements % n_lobes] += 0.1
-    reference = total_rate(start)[0]
+    reference, _ = total_rate(start)
     if reference == 0:  # the paths cancel whatever the pattern
         return Lobes(isotropic)
 
@@ -111,20 +114,24 @@ def optimize_lobes(
         rate, slope = total_rate(flat.reshape(start.shape))
         return -100 * (rate / reference), -100 * (slope.ravel() / reference)
 
-    found = minimize(
+    result = minimize(
         cost,
         start.ravel(),
         jac=True,
         method="L-BFGS-B",
         bounds=[(SMALLEST_WEIGHT, None)] * start.size,
         options={"maxiter": 300, "ftol": 1e-6, "gtol": 1e-8},
-    ).x.reshape(start.shape)
-    return Lobes(max(isotropic, found, key=lambda weights: total_rate(weights)[0]))
+    )
+    found = result.x.reshape(start.shape)
+    found_rate, _ = total_rate(found)
+    isotropic_rate, _ = total_rate(isotropic)
+    return Lobes(found if found_rate > isotropic_rate else isotropic)
 
 
-def _element_rate(link: Link, snr_db: float, n_lobes: int) -> Rate:
-    """Equation (8) and its gradient (11.4), as a function of the weights."""
-    objective, shapes = Objective(link, snr_db), lobe_shapes(link.aod, n_lobes)
+def _element_rate(link: Link, snr_db: float, n_lobes: int) -> RateOfWeights:
+    """Return a function from the weights to the capacity (8) and its slopes (11.4)."""
+    objective = Objective(link, snr_db)
+    shapes = lobe_shapes(link.aod, n_lobes)
 
     def rate(weights: RealArray) -> tuple[float, RealArray]:
         value, gradient = objective(weights @ shapes)
@@ -133,25 +140,36 @@ def _element_rate(link: Link, snr_db: float, n_lobes: int) -> Rate:
     return rate
 
 
-def radiated_rate(link: Link, snr_db: float, n_lobes: int, loss: float) -> Rate:
-    """The radiated capacity and its gradient, for weights of unit power."""
-    objective, shapes = Objective(link, snr_db), lobe_shapes(link.aod, n_lobes)
+def radiated_rate(
+    link: Link, snr_db: float, n_lobes: int, loss: float
+) -> RateOfWeights:
+    """Return a function from the weights to the radiated capacity and its slopes.
+
+    Each row of the weights must have unit power.
+    """
+    objective = Objective(link, snr_db)
+    shapes = lobe_shapes(link.aod, n_lobes)
     phases, circle = circle_samples(link.n_tx, link.spacing_tx, n_lobes)
-    phases, heat = phases * np.sqrt(1 - loss_share(loss)), loss * np.eye(link.n_tx)
+    loss = loss_share(loss)
+    phases = phases * np.sqrt(1 - loss)
+    heat = loss * np.eye(link.n_tx)
     inverse_root(phases @ phases.conj().T + heat, link.n_tx)  # refuses a singular R
 
     def rate(weights: RealArray) -> tuple[float, RealArray]:
         fields = phases * (weights @ circle)
         channel = objective.channel(weights @ shapes)
-        value, w, p = capacity_slopes(channel, fields @ fields.conj().T + heat, snr_db)
-        cost = 2 * (phases.conj() * (p @ fields)).real @ circle.T
-        return value, objective.pull_back(w) @ shapes.T - cost
+        power_matrix = fields @ fields.conj().T + heat
+        value, w, p = capacity_slopes(channel, power_matrix, snr_db)
+        # The two terms of (12.7): a weight moves both the channel and the power.
+        through_channel = objective.pull_back(w) @ shapes.T
+        through_power = 2 * (phases.conj() * (p @ fields)).real @ circle.T
+        return value, through_channel - through_power
 
     return rate
 
 
 def fit_lobes(link: Link, pattern: ArrayLike, n_lobes: int = 8) -> Lobes:
-    """The element patterns nearest to a given M that the antenna can radiate.
+    """Find the element patterns nearest to a given M that the antenna can radiate.
 
     Each row is fitted by least squares, along the paths whose gain is not zero, with
     non-negative weights and at most isotropic power. A fit that leaves power unused
@@ -175,25 +193,37 @@ def fit_lobes(link: Link, pattern: ArrayLike, n_lobes: int = 8) -> Lobes:
     wanted = checked_pattern(link, pattern)[:, live]
     shapes = lobe_shapes(link.aod[live], n_lobes)
     weights = np.array([_nearest_weights(shapes, row) for row in wanted])
-    weights[~weights.any(axis=1)] = 1
+    switched_off = ~weights.any(axis=1)
+    weights[switched_off] = 1
     return Lobes(weights)
 
 
 def _nearest_weights(shapes: RealArray, wanted: RealArray) -> RealArray:
     """Fit one row, with a penalty on power that keeps the radiated power to 1."""
-    root = np.linalg.cholesky(lobe_overlaps(len(shapes))).T  # power = |root @ w|^2
-    wanted = wanted / max(1, np.abs(wanted).max() / 1e6)  # larger fits the same
+    overlaps = lobe_overlaps(len(shapes))
+    root = np.linalg.cholesky(overlaps).T  # the weights w radiate |root @ w|^2
+    # Gains this far out of reach give the same fit at any scale, so cap them.
+    wanted = wanted / max(1, np.abs(wanted).max() / 1e6)
     target = np.append(wanted, np.zeros(len(root)))
 
     def fit(log_price: float) -> RealArray:
-        system = np.vstack([shapes.T, np.exp(log_price / 2) * root])
-        return nnls(system, target, maxiter=30 * len(root))[0]
+        """Minimise the squared error plus the price times the power."""
+        penalty = np.exp(log_price / 2) * root
+        system = np.vstack([shapes.T, penalty])
+        weights, _ = nnls(system, target, maxiter=30 * len(root))
+        return weights
 
     def excess(log_price: float) -> float:
-        return np.log(np.linalg.norm(root @ fit(log_price)) + 1e-300)
+        """Return a number that is positive if the fit radiates too much."""
+        root_power = np.linalg.norm(root @ fit(log_price))
+        return np.log(root_power + 1e-300)
 
-    free, dear = -25.0, 30.0
-    return fit(free if excess(free) <= 0 else brentq(excess, free, dear, xtol=1e-4))
+    free = -25.0  # the logarithm of a price that changes no fit
+    dear = 30.0  # and of one that no fit can afford
+    if excess(free) <= 0:
+        return fit(free)
+    log_price = brentq(excess, free, dear, xtol=1e-4)
+    return fit(log_price)
 
 
 def _same_array(links: Link | Sequence[Link]) -> Sequence[Link]:

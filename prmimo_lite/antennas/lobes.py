@@ -21,7 +21,7 @@ LOBE_WIDTH = 0.6  # a lobe's standard deviation, in lobe spacings
 
 
 def lobe_shapes(angles: ArrayLike, n_lobes: int = 8) -> RealArray:
-    """The lobes from which every element pattern is mixed.
+    """Sample the lobes from which every element pattern is mixed.
 
     They are Gaussian bumps, centred on equal sectors of -90 to 90 degrees, and
     divided by their sum so that equal weights give an isotropic element. Behind the
@@ -44,16 +44,19 @@ def lobe_shapes(angles: ArrayLike, n_lobes: int = 8) -> RealArray:
     array([[0.8, 0.5, 0.5],
            [0.2, 0.5, 0.5]])
     """
-    spacing = np.pi / validate.count("n_lobes", n_lobes, MAX_LOBES)
+    n_lobes = validate.count("n_lobes", n_lobes, MAX_LOBES)
+    spacing = np.pi / n_lobes
     centres = spacing * (np.arange(n_lobes) + 0.5) - np.pi / 2
-    in_front = np.arcsin(np.sin(validate.angles("angles", angles)))
+    radians = validate.angles("angles", angles)
+    in_front = np.arcsin(np.sin(radians))
     distances = np.subtract.outer(centres, in_front) / (LOBE_WIDTH * spacing)
+    # The softmax takes the exponential of each entry, and divides by their sum.
     return softmax(-(distances**2) / 2, axis=0)
 
 
 @cache
 def lobe_overlaps(n_lobes: int = 8) -> RealArray:
-    """The matrix Q for which an element with weights w radiates the power w @ Q @ w.
+    """Return the matrix Q of (11.3). An element with the weights w radiates w @ Q @ w.
 
     Examples
     --------
@@ -106,44 +109,61 @@ class Lobes:
         self.weights.flags.writeable = False
 
     def __call__(self, angles: ArrayLike) -> RealArray:
-        """Amplitude gains, shaped (n_tx, L). At ``link.aod`` they are M."""
+        """Return each element's gain at L angles, as an array of shape (n_tx, L).
+
+        At the angles ``link.aod``, this is the pattern M.
+        """
         shapes = lobe_shapes(angles, self.weights.shape[1])
         return np.tensordot(self.weights, shapes, axes=1)
 
     def power_matrix(self, spacing: float = 0.5, loss: float = 0.01) -> ComplexArray:
-        """R of (12.4), for elements `spacing` wavelengths apart.
+        """Return the power matrix (12.4), for elements `spacing` wavelengths apart.
 
         `loss` is the share of a lone element's power that becomes heat.
         """
         n_tx, n_lobes = self.weights.shape
         phases, shapes = circle_samples(n_tx, spacing, n_lobes)
-        fields, loss = phases * (self.weights @ shapes), loss_share(loss)
-        return (1 - loss) * fields @ fields.conj().T + loss * np.eye(n_tx)
+        loss = loss_share(loss)
+        fields = phases * (self.weights @ shapes)
+        radiation = (1 - loss) * fields @ fields.conj().T
+        heat = loss * np.eye(n_tx)
+        return radiation + heat
 
     def transmitter(self, link: Link, loss: float = 0.01) -> Transmitter:
-        """The channel and the power matrix, with these lobes on the link's array."""
-        channel = checked_link(link).channel(self(link.aod))
-        return Transmitter(channel, self.power_matrix(link.spacing_tx, loss))
+        """Put these lobes on the link's array. Return its channel and power matrix."""
+        link = checked_link(link)
+        channel = link.channel(self(link.aod))
+        power_matrix = self.power_matrix(link.spacing_tx, loss)
+        return Transmitter(channel, power_matrix)
 
     def bound(
         self, link: Link, snr_db: ArrayLike = 10, loss: float = 0.01
     ) -> RealArray:
-        """The radiated capacity with a feed for every lobe of every element.
+        """Return the radiated capacity with a feed for every lobe of every element.
 
-        No weights for this many lobes can pass it. At most 1024 lobes in all.
+        No weights for this many lobes can pass it. The array may have at most 1024
+        lobes in all.
         """
-        n_tx, n_lobes = checked_link(link).n_tx, self.weights.shape[1]
+        n_tx = checked_link(link).n_tx
+        n_lobes = self.weights.shape[1]
         validate.count("n_tx * n_lobes", n_tx * n_lobes, validate.MAX_ANTENNAS)
         phases, shapes = circle_samples(n_tx, link.spacing_tx, n_lobes)
-        fields, loss = np.vstack([phases * shape for shape in shapes]), loss_share(loss)
-        heat = loss * np.kron(lobe_overlaps(n_lobes), np.eye(n_tx))
+        loss = loss_share(loss)
+
+        # The radiators are the first lobe of every element, then the second, and so on.
         gains = lobe_shapes(link.aod, n_lobes)
-        channel = np.hstack([link.channel(np.tile(row, (n_tx, 1))) for row in gains])
-        power_matrix = (1 - loss) * fields @ fields.conj().T + heat
-        return radiated_capacity(channel, power_matrix, snr_db)
+        patterns = [np.tile(row, (n_tx, 1)) for row in gains]
+        channel = np.hstack([link.channel(pattern) for pattern in patterns])
+        fields = np.vstack([phases * shape for shape in shapes])
+        radiation = (1 - loss) * fields @ fields.conj().T
+        # One element's lobes lose `loss` times Q, so any weights of unit power lose
+        # the same share as they do in `power_matrix`.
+        heat = loss * np.kron(lobe_overlaps(n_lobes), np.eye(n_tx))
+        return radiated_capacity(channel, radiation + heat, snr_db)
 
     def __repr__(self) -> str:
-        return "Lobes(n_tx={}, n_lobes={})".format(*self.weights.shape)
+        n_tx, n_lobes = self.weights.shape
+        return f"Lobes(n_tx={n_tx}, n_lobes={n_lobes})"
 
 
 @lru_cache(maxsize=8)
@@ -157,9 +177,12 @@ def circle_samples(
     """
     length = validate.positive("spacing", spacing) * (n_tx - 1)
     validate.count("the array's length in wavelengths", int(length), MAX_LENGTH, 0)
-    nodes, shares = roots_legendre(16 + 8 * n_lobes + int(6 * length))
-    phases = steering(nodes * np.pi / 2, n_tx, spacing) * np.sqrt(n_tx * shares / 2)
-    return phases, lobe_shapes(nodes * np.pi / 2, n_lobes)
+    # Narrower lobes and a longer array both make the fields vary faster with angle.
+    n_nodes = 16 + 8 * n_lobes + int(6 * length)
+    nodes, shares = roots_legendre(n_nodes)
+    angles = nodes * np.pi / 2  # the front is enough, since the back mirrors it
+    phases = steering(angles, n_tx, spacing) * np.sqrt(n_tx * shares / 2)
+    return phases, lobe_shapes(angles, n_lobes)
 
 
 def loss_share(loss: float) -> float:
@@ -170,6 +193,7 @@ def loss_share(loss: float) -> float:
 
 
 def root_powers(weights: RealArray) -> RealArray:
-    """The square root of the power that each row radiates, as a column."""
+    """Return the square root of the power that each row radiates, as a column."""
     overlaps = lobe_overlaps(weights.shape[1])
-    return np.sqrt((weights @ overlaps * weights).sum(axis=1, keepdims=True))
+    powers = ((weights @ overlaps) * weights).sum(axis=1, keepdims=True)
+    return np.sqrt(powers)

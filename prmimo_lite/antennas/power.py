@@ -19,9 +19,9 @@ class Transmitter(NamedTuple):
     Attributes
     ----------
     channel : complex array of shape (n_rx, n_feeds)
-        H.
+        The channel H from the feeds to the receiver.
     power_matrix : complex array of shape (n_feeds, n_feeds)
-        R: a signal x draws the power :math:`x^H R x`.
+        The power matrix R. A signal x draws the power :math:`x^H R x`.
     """
 
     channel: ComplexArray
@@ -31,9 +31,10 @@ class Transmitter(NamedTuple):
 def radiated_capacity(
     channel: ArrayLike, power_matrix: ArrayLike, snr_db: ArrayLike = 10
 ) -> RealArray:
-    r"""The most that :math:`\log_2\det(I + H S H^H)` can be with Tr(R S) at most ρ.
+    r"""Return the best rate of any signal that draws no more than the power ρ.
 
-    This is water-filling on :math:`H R^{-1/2}`. R must be Hermitian and positive
+    That is the largest :math:`\log_2\det(I + H S H^H)` with Tr(R S) at most ρ. It is
+    found by water-filling on :math:`H R^{-1/2}`. R must be Hermitian and positive
     definite. The result is in bit/s/Hz, and has the shape of `snr_db`.
 
     Examples
@@ -41,13 +42,14 @@ def radiated_capacity(
     >>> print(radiated_capacity([[1, 1]], [[1, 0.5], [0.5, 1]], snr_db=0).round(2))
     1.22
     """
-    singular_values = np.linalg.svd(
-        whitened(joint_channel(channel), power_matrix), compute_uv=False
-    )
-    strengths = np.maximum(singular_values**2, TINY)  # a channel may carry nothing
+    per_unit_power = whitened(joint_channel(channel), power_matrix)
+    strengths = np.linalg.svd(per_unit_power, compute_uv=False) ** 2
+    positive = np.maximum(strengths, TINY)  # a channel may carry nothing
     snrs = validate.real_array("snr_db", snr_db)
-    powers = [water_filling(strengths, snr) for snr in snrs.flat]
-    nats = [np.log1p(singular_values**2 * q).sum() for q in powers]
+    nats = []
+    for snr in snrs.flat:
+        powers = water_filling(positive, snr)
+        nats.append(np.log1p(strengths * powers).sum())
     return np.reshape(nats, snrs.shape) / np.log(2)
 
 
@@ -86,7 +88,13 @@ def capacity_slopes(
     Small changes dH and dR change the capacity by Re Tr(W^H dH) - Tr(P dR). This is
     for optimisers, so no input is checked.
     """
+    # The capacity depends on H and R only through the matrix A = H R^-1 H^H.
     beams = np.linalg.solve(power_matrix, channel.conj().T)
-    (nats,), (d,) = one_receiver((channel @ beams)[None], linear_snr(snr_db))
-    weighted = d @ beams.conj().T / np.log(2)
-    return nats / np.log(2), 2 * weighted, beams @ weighted
+    received = channel @ beams
+    # `one_receiver` takes a stack of such matrices, and gives the slope in each.
+    nats, slopes = one_receiver(received[None], linear_snr(snr_db))
+    capacity = nats[0] / np.log(2)
+    weighted = slopes[0] @ beams.conj().T / np.log(2)
+    w = 2 * weighted
+    p = beams @ weighted
+    return capacity, w, p

@@ -20,7 +20,7 @@ MAX_SWEEPS = 100
 
 @cache
 def espar_gains() -> dict[str, RealArray]:
-    """Each state's simulated power gain over isotropic, at 0, 1, ..., 359 degrees.
+    """Return each state's simulated power gain, at 0, 1, ..., 359 degrees.
 
     These include the gain of a dipole's elevation pattern. The designs use
     :func:`~.switched_states`, which removes it.
@@ -34,13 +34,14 @@ def espar_gains() -> dict[str, RealArray]:
     header, *rows = source.read_text(encoding="utf-8").splitlines()
     columns = np.loadtxt(rows, delimiter=",", unpack=True)
     columns.flags.writeable = False
-    return dict(zip(header.split(",")[1:], columns[1:], strict=True))
+    names = header.split(",")
+    return dict(zip(names[1:], columns[1:], strict=True))  # the first is the angle
 
 
 def switched_states(
     angles: ArrayLike, *, mirrored: bool = False, states: States | None = None
 ) -> RealArray:
-    """The amplitude gain of each state, in the order of :func:`~.espar_gains`.
+    """Return the gain of each state, in the order of :func:`~.espar_gains`.
 
     Each state radiates the power of an isotropic element: its squared pattern has a
     mean of 1 round the whole circle. An angle is read as the antenna's azimuth, so a
@@ -70,14 +71,19 @@ def switched_states(
            [1.81, 0.16]])
     """
     degrees = np.degrees(validate.angles("angles", angles))
-    built_in = np.array(list(espar_gains().values()))
-    powers = built_in if states is None else state_powers(states)
-    n = powers.shape[1]
-    azimuths = np.arange(n) * (360 / n)
+    if states is None:
+        powers = np.array(list(espar_gains().values()))
+    else:
+        powers = state_powers(states)
+    n_angles = powers.shape[1]
+    steps = np.arange(n_angles)
+    azimuths = steps * (360 / n_angles)
     powers /= powers.mean(axis=1, keepdims=True)
     if mirrored:
-        powers = (powers + powers[:, (n // 2 - np.arange(n)) % n]) / 2
-    return np.sqrt([np.interp(degrees, azimuths, row, period=360) for row in powers])
+        images = (n_angles // 2 - steps) % n_angles  # 180 degrees minus each azimuth
+        powers = (powers + powers[:, images]) / 2
+    sampled = [np.interp(degrees, azimuths, row, period=360) for row in powers]
+    return np.sqrt(sampled)
 
 
 def select_states(
@@ -87,7 +93,7 @@ def select_states(
     mirrored: bool = False,
     states: States | None = None,
 ) -> NDArray[np.intp]:
-    """Choose each element's state to raise (8), one element at a time.
+    """Choose each element's state to raise the capacity (8), one element at a time.
 
     The search starts with all elements in the best common state, and stops when no
     single switch helps. That need not be the best of all the combinations.
@@ -107,7 +113,8 @@ def select_states(
     # channels[s, :, k] is column k of the channel when element k is in state s.
     gains = switched_states(link.aod, mirrored=mirrored, states=states)
     channels = np.array([objective.channel(state) for state in gains])
-    common = np.argmax([objective.rate(channel)[0] for channel in channels])
+    rates = [objective.rate(channel)[0] for channel in channels]
+    common = np.argmax(rates)
     chosen = np.full(link.n_tx, common)
     channel = channels[common].copy()
     for _ in range(MAX_SWEEPS):
@@ -116,9 +123,10 @@ def select_states(
             # Column h multiplies the determinant in (8) by 1 + c h^H K^-1 h, where
             # K = I + c H H^H holds the other columns and c is the SNR of one mode.
             channel[:, k] = 0
-            powers, modes = np.linalg.eigh(channel @ channel.conj().T)
-            discounts = 1 / (1 + objective.mode_snr * np.maximum(powers, 0))
-            merits = np.abs(channels[:, :, k] @ modes.conj()) ** 2 @ discounts
+            strengths, modes = np.linalg.eigh(channel @ channel.conj().T)
+            discounts = 1 / (1 + objective.mode_snr * np.maximum(strengths, 0))
+            on_modes = channels[:, :, k] @ modes.conj()  # states by modes
+            merits = np.abs(on_modes) ** 2 @ discounts  # h^H K^-1 h for each state
             if merits.max() > merits[chosen[k]] * (1 + 1e-9):
                 chosen[k] = merits.argmax()
             channel[:, k] = channels[chosen[k], :, k]
@@ -134,7 +142,7 @@ def design_switched(
     mirrored: bool = False,
     states: States | None = None,
 ) -> RealArray:
-    """The states of :func:`select_states`, sampled along the link's paths.
+    """Sample the states of :func:`select_states` along the link's paths.
 
     Every element radiates the power of an isotropic one. A fixed beam would add
     much of the same capacity: `mirrored` (see :func:`switched_states`) removes the part
@@ -151,4 +159,5 @@ def design_switched(
            [1.81]])
     """
     chosen = select_states(link, snr_db, mirrored=mirrored, states=states)
-    return switched_states(link.aod, mirrored=mirrored, states=states)[chosen]
+    gains = switched_states(link.aod, mirrored=mirrored, states=states)
+    return gains[chosen]
