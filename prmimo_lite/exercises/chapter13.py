@@ -36,7 +36,7 @@ check = Checker(
             "that is the wire alone. The induced currents act back on it.": (
                 lambda z, x: z[0, 0]
             ),
-            "the induced currents have a minus sign, as in (13.4).": (
+            "the induced currents have a minus sign, as in equation (13.4).": (
                 lambda z, x: 2 * z[0, 0] - _seen(z, x)
             ),
             "a load is j times its reactance.": lambda z, x: _seen(z, x, unit=1),
@@ -53,7 +53,7 @@ check = Checker(
             "the unfed wires carry current too, and they also get warm.": (
                 lambda z, i, loss: 1 - loss * abs(i[0]) ** 2 / np.vdot(i, z @ i).real
             ),
-            "the power drawn includes the mutual resistances, as in (13.3).": (
+            "the power drawn includes the mutual resistances: use all of Z.real.": (
                 lambda z, i, loss: 1 - loss / z[0, 0].real
             ),
         },
