@@ -16,7 +16,7 @@ radians from broadside. Equation (8) is that of Wang et al., arXiv:2203.06343, a
 number with a point, such as (12.5), is the book's.
 """
 
-from ._moved import keep_old_paths
+from . import _moved
 from ._version import __version__ as __version__
 from .antennas.coupled import CoupledArray
 from .antennas.dipoles import dipole_array
@@ -92,4 +92,4 @@ __all__ = [
     "zero_forcing_rate",
 ]
 
-keep_old_paths()
+_moved.keep_old_paths()
