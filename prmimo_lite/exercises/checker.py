@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..link import Link
+from .conjugates import conjugate_hint
 
 MOST_SHOWN = 16  # entries; a larger array is shown by its shape and its first few
 
@@ -65,8 +66,8 @@ class Exercise:
     def judge(self, answer: Callable[..., Any]) -> Verdict:
         """Run `answer` on every case, and say what is wrong with it, if anything.
 
-        A usual mistake gets its hint. Any other failure is described, together with
-        the smallest case that shows it.
+        A usual mistake gets its hint, and so does any function that a conjugate would
+        put right. Any other failure is described, with the smallest case that shows it.
         """
         cases = sorted(self.cases(), key=_size)
         given = []
@@ -78,6 +79,8 @@ class Exercise:
                     False, "Not attempted yet: write the function and run again."
                 )
             except Exception as error:
+                if hint := self._conjugate_hint(answer, cases):
+                    return Verdict(False, f"Not yet: {hint}")
                 problem = f"{type(error).__name__}: {error}"
                 return self._failure(problem, answer, arguments)
         expected = [self._output(self.solution, arguments) for arguments in cases]
@@ -86,6 +89,10 @@ class Exercise:
         for hint, mistake in self.mistakes.items():
             if self._agree(given, [self._output(mistake, x) for x in cases]):
                 return Verdict(False, f"Not yet: {hint}")
+        # A conjugate would also mend the sign of an imaginary part, but is no cure.
+        negated = self._agree([-x for x in given], expected)
+        if not negated and (hint := self._conjugate_hint(answer, cases)):
+            return Verdict(False, f"Not yet: {hint}")
         first = list(map(self._close, given, expected)).index(False)
         if self._agree([x.conj() for x in given], expected):
             problem = (
@@ -94,6 +101,15 @@ class Exercise:
         else:
             problem = self._describe(given[first], expected[first])
         return self._failure(problem, answer, cases[first])
+
+    def _conjugate_hint(self, answer: Callable[..., Any], cases: list[tuple]) -> str:
+        expected = [self._output(self.solution, arguments) for arguments in cases]
+
+        def is_right(function: Callable[..., Any]) -> bool:
+            given = (self._output(function, arguments) for arguments in cases)
+            return all(map(self._close, given, expected))
+
+        return conjugate_hint(answer, is_right)
 
     def _output(self, function: Callable[..., Any], arguments: tuple) -> np.ndarray:
         with np.errstate(all="ignore"):  # NaN is reported later, in plain words
