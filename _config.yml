@@ -9,8 +9,8 @@ execute:
   timeout: 1800
   stderr_output: error
 
-# The Binder and source buttons. Leave the url empty to follow the CI environment or
-# a GitHub remote; with neither, there are no buttons.
+# The buttons for Binder, the source and reporting an error. Leave the url empty to
+# follow the CI environment or a GitHub remote; with neither, there are no buttons.
 repository:
   url: ""
   branch: HEAD
@@ -43,9 +43,11 @@ sphinx:
     tools.site.cells: .
     tools.site.companions: .
     tools.site.equations: .
+    tools.site.glossary: .
     tools.site.links: .
     tools.site.redirects: .
     tools.site.repository: .
+    tools.site.sources: .
     tools.site.version: .
     tools.print.pdf: .
     tools.print.solutions: .

@@ -37,6 +37,7 @@ parts:
       - file: chapters/assignment
       - file: chapters/hand_in
       - file: chapters/teaching
+      - file: chapters/glossary
       - file: chapters/notation
       - file: chapters/equations
       - file: chapters/departures

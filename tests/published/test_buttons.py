@@ -1,13 +1,16 @@
-"""The Binder and source buttons, in a one-page book with this book's settings."""
+"""The buttons that need a repository, in a one-page book with this book's settings."""
 
 import os
 import shutil
 import subprocess
 import sys
+from urllib.parse import parse_qs
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
+from prmimo_lite import __version__
 from tools.refresh import METADATA, ROOT
 
 
@@ -35,5 +38,14 @@ def test_buttons_follow_the_repository_or_are_absent(tmp_path, repository):
     if repository:
         assert "/v2/gh/OWNER/NAME/HEAD?urlpath=lab/tree/chapters/one.ipynb" in page
         assert "github.com/OWNER/NAME/blob/HEAD/chapters/one.ipynb" in page
+        links = BeautifulSoup(page, "html.parser").select("a[href*='issues/new']")
+        button, in_words = links
+        assert (
+            button["title"] == "Report an error" and button["href"] == in_words["href"]
+        )
+        address, _, query = button["href"].partition("?")
+        assert address == "https://github.com/OWNER/NAME/issues/new"
+        assert f"chapters/one\nVersion: {__version__}\n" in parse_qs(query)["body"][0]
     else:
         assert "mybinder" not in page and "github.com" not in page
+        assert "Report an error" not in page

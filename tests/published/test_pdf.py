@@ -94,6 +94,19 @@ def test_every_equation_is_printed_and_no_exercise_is_cut_from_its_heading(
     assert len(openings) == len(LESSONS) and all(openings.values())
 
 
+def test_terms_and_equations_are_links_and_the_glossary_gives_pages(latex, pages):
+    """A link that leads nowhere would be an undefined reference, tested below."""
+    links = set(re.findall(r"\\hyperref\[\\detokenize\{chapters/(.*?)\}", latex))
+    assert {"glossary:term-mode", "01_arrays_and_capacity:equation-8"} <= links
+    text = " ".join(pages.values())
+    pointers = re.findall(r"See Chapter (\d+), page (\d+)\.", text)
+    glossary = (ROOT / "chapters" / "glossary.md").read_text("utf-8")
+    assert len(pointers) == glossary.count("See [Chapter ")
+    in_order = [int(page) for _, page in sorted(pointers, key=lambda p: int(p[1]))]
+    by_chapter = sorted((int(chapter), int(page)) for chapter, page in pointers)
+    assert [page for _, page in by_chapter] == in_order
+
+
 def test_the_appendices_have_the_letters_of_their_figures():
     contents = (LATEX / "book.toc").read_text("utf-8")
     letters = dict(

@@ -7,6 +7,7 @@ from urllib.parse import unquote, urldefrag
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from prmimo_lite import __version__
@@ -14,9 +15,13 @@ from tools.outline import CITATION, anchor, figures
 from tools.print.pdf import NAME
 from tools.refresh import ROOT
 from tools.site import redirects
+from tools.site.terms import chapter_of
 
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+SOURCE_PAGE = (
+    "_modules/prmimo_lite/antennas/power"  # one of those made from the package
+)
 ARTICLE = "article.bd-article"
 PROSE = """article => {
     const copy = article.cloneNode(true);
@@ -43,7 +48,7 @@ OVERFLOWING = """article => [...article.querySelectorAll('*')].filter(e => {
 }).map(e => e.outerHTML.slice(0, 120))"""
 
 
-@pytest.fixture(scope="module", params=PAGES)
+@pytest.fixture(scope="module", params=[*PAGES, SOURCE_PAGE])
 def page(request, site, open_page):
     page = open_page(f"{site}{request.param}.html")
     page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
@@ -107,6 +112,37 @@ def test_every_figure_shows_its_caption_and_citations_link_to_it(page):
     if stored:
         plain = page.locator(f"{ARTICLE} p").evaluate_all(OWN_TEXT)
         assert CITATION.findall(" ".join(plain)) == []
+
+
+def test_a_chapter_links_each_term_once_and_only_in_its_prose(page):
+    links = page.locator(f"{ARTICLE} a:has(> .bookterm)")
+    terms = links.evaluate_all("all => all.map(a => a.hash)")
+    if page.notebook.exists() and chapter_of(page.notebook.stem):
+        assert terms and len(set(terms)) == len(terms)
+    places = ":is(h1, h2, h3, .admonition-title, pre, code, .math, .cell_output, a a)"
+    assert page.locator(f"{places} :is(.bookterm, .bookequation)").count() == 0
+
+
+def test_a_link_to_an_equation_leads_to_the_equation_with_that_number(page, site):
+    links = page.locator("a:has(> .bookequation)")
+    for text, link in links.evaluate_all(
+        "all => all.map(a => [a.textContent, a.href])"
+    ):
+        path, name = urldefrag(link.removeprefix(site))
+        equation = source(path).partition(f'id="{name}"')[2].partition("</div>")[0]
+        assert rf"\tag{{{text.strip('()')}}}" in equation, link
+
+
+def test_every_function_and_class_links_to_its_source_and_back():
+    reference = BeautifulSoup(source("chapters/api.html"), "html.parser")
+    entries = reference.select("dl.py:is(.function, .class, .method) > dt")
+    assert entries
+    for entry in entries:
+        link = entry.select_one("a:has(.viewcode-link)")
+        assert link, entry["id"]
+        path, name = urldefrag(link["href"].removeprefix("../"))
+        back = source(path).partition(f'id="{name}">')[2].partition("[docs]")[0]
+        assert f'api.html#{entry["id"]}"' in back
 
 
 def test_a_play_button_steps_pauses_and_stops_at_the_end(page):

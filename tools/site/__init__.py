@@ -1,1 +1,1 @@
-"""The site: Sphinx extensions for its figures, equations, buttons and old addresses."""
+"""The website: Sphinx extensions for its links, buttons and old addresses."""

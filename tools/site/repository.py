@@ -1,10 +1,13 @@
-"""Sphinx extension: point the Binder and source buttons at this book's repository."""
+"""Sphinx extension: the buttons for Binder, the source and reporting an error."""
 
 import os
 import re
 import subprocess
 from collections.abc import Mapping
+from html import escape
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -56,6 +59,34 @@ def set_buttons(app: Sphinx, config: Config) -> None:
         options["launch_buttons"] = {}
 
 
+def report_address(repository: str, page: str, version: str) -> str:
+    """A new issue, which already names the page and the book's version."""
+    body = (
+        f"Page: {page}\nVersion: {version}\n\n"
+        "Where is the error (section, equation, figure or exercise)?\n\n"
+        "What does the book say, and what should it say?\n"
+    )
+    query = urlencode({"title": f"Error in {page}", "body": body})
+    return f"{repository}/issues/new?{query}"
+
+
+def offer_report(app: Sphinx, page: str, template: str, context: dict, _: Any) -> None:
+    """A button at the top of the page, and the same in words at its foot."""
+    if repository := app.config.html_theme_options["repository_url"]:
+        address = escape(report_address(repository, page, app.config.version))
+        button = {
+            "type": "link",
+            "url": address,
+            "tooltip": "Report an error",
+            "icon": "fas fa-bug",
+            "label": "book-report-button",
+        }
+        context["header_buttons"].insert(0, button)
+        link = f'<p><a href="{address}">Report an error on this page</a></p>'
+        context["theme_extra_footer"] += link
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", set_buttons)
+    app.connect("html-page-context", offer_report, priority=502)  # after the theme's
     return {"parallel_read_safe": True}
