@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from docutils import nodes
-from sphinx import addnodes
 
 STYLES = nodes.emphasis, nodes.strong
 OPAQUE = "§"  # stands in the text for a formula or a piece of code
@@ -17,9 +16,12 @@ def ancestors(node: nodes.Node) -> Iterator[nodes.Element]:
 
 
 def page_of(node: nodes.Node, current: str) -> str:
-    """The page that a node is on. For print, one tree holds all the pages."""
-    starts = (x for x in ancestors(node) if isinstance(x, addnodes.start_of_file))
-    return next((start["docname"] for start in starts), current)
+    """The page that a node is on.
+
+    For print, Sphinx joins the pages in one tree, and marks each section with its own.
+    """
+    sections = (x for x in ancestors(node) if isinstance(x, nodes.section))
+    return next((x["docname"] for x in sections if "docname" in x), current)
 
 
 def paragraphs(tree: nodes.Element) -> list[nodes.paragraph]:
@@ -84,6 +86,6 @@ class Prose:
         place = next(k for k, child in enumerate(parent.children) if child is node)
         parent[place : place + 1] = [before, link, after]
         self.plain[offset] = before
-        if after:  # or it would displace the next piece, which starts here too
+        if len(after):  # an empty one would displace the piece that starts here
             self.plain[end] = after
         return link
