@@ -32,7 +32,7 @@ def conjugate_hint(answer: Function, is_right: Callable[[Function], bool]) -> st
     """Which conjugates would make `answer` right, or "" if we find none that do."""
     try:
         trial = _Trial(answer, is_right)
-    except Exception:  # no source, or none that runs away from its cell
+    except Exception:  # no source, or none that is safe to run again
         return ""
     with redirect_stdout(io.StringIO()), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -70,6 +70,8 @@ class _Marker(ast.NodeTransformer):
             return node
         if not isinstance(node, VALUES):
             return self.generic_visit(node)
+        if isinstance(node, ast.Constant) and not isinstance(node.value, complex):
+            return node
         number = ast.Constant(len(self.places))
         self.places.append(_Place(node, self.source))
         already_conjugated = _is_conjugate(node)
@@ -135,6 +137,10 @@ def _with_helpers(answer: Function) -> tuple[list[Function], dict[str, Any]]:
     for function in functions:  # the list grows as helpers are found
         names |= inspect.getclosurevars(function).nonlocals
         tree = ast.parse(dedent(inspect.getsource(function)))
+        (statement,) = tree.body
+        # The source of a lambda is the whole statement round it, which must not rerun.
+        if not isinstance(statement, ast.FunctionDef) or statement.decorator_list:
+            raise ValueError("the function is not a plain `def`")
         used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
         if used & NOT_TO_REPEAT:
             raise ValueError("the function has effects beyond its result")

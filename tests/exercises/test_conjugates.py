@@ -226,6 +226,12 @@ def test_a_copy_that_loops_for_ever_is_given_up(monkeypatch):
     assert "is 0 where" in judged(INNER, body)
 
 
+def test_the_statement_round_a_lambda_is_not_run_again():
+    names = run_cell("made = []\nmade.append(lambda a, b: (a * b).sum())", {})
+    assert not INNER.judge(names["made"][0])
+    assert len(names["made"]) == 1
+
+
 def test_a_function_with_no_source_is_still_judged():
     names = {"np": np}
     exec("def answer(a, b): return np.sum(a * b)", names)

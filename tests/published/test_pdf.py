@@ -98,13 +98,11 @@ def test_terms_and_equations_are_links_and_the_glossary_gives_pages(latex, pages
     """A link that leads nowhere would be an undefined reference, tested below."""
     links = set(re.findall(r"\\hyperref\[\\detokenize\{chapters/(.*?)\}", latex))
     assert {"glossary:term-mode", "01_arrays_and_capacity:equation-8"} <= links
-    text = " ".join(pages.values())
-    pointers = re.findall(r"See Chapter (\d+), page (\d+)\.", text)
     glossary = (ROOT / "chapters" / "glossary.md").read_text("utf-8")
-    assert len(pointers) == glossary.count("See [Chapter ")
-    in_order = [int(page) for _, page in sorted(pointers, key=lambda p: int(p[1]))]
-    by_chapter = sorted((int(chapter), int(page)) for chapter, page in pointers)
-    assert [page for _, page in by_chapter] == in_order
+    assert latex.count(r", page~\pageref") == glossary.count("See [Chapter ")
+    entry = r"water-filling The best way .*? See Chapter 1, page (\d+)\."
+    (number,) = re.findall(entry, " ".join(pages.values()))
+    assert re.search(r"1\.\d+ Water-filling", pages[int(number)])
 
 
 def test_the_appendices_have_the_letters_of_their_figures():

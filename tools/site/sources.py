@@ -1,10 +1,11 @@
-"""Sphinx extension: mend the links from the pages of source back to the API reference.
+"""Sphinx extension: pages of the package's source, linked to the API reference.
 
-`sphinx.ext.viewcode` writes those pages. It assumes that all the names of one file are
-documented under one module, but ours are under `prmimo_lite` only if it exports them.
+`sphinx.ext.viewcode` writes them, so they need no repository.
 """
 
 import re
+import shutil
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -12,7 +13,17 @@ from sphinx.application import Sphinx
 BACK = re.compile(r'(id="([\w.]+)">\s*<a class="viewcode-back" href="[^"#]*#)[^"]*')
 
 
+def drop_old_pages(app: Sphinx) -> None:
+    """Viewcode would keep an unchanged file's page, with its old contents list."""
+    shutil.rmtree(Path(app.outdir, "_modules"), ignore_errors=True)
+
+
 def mend_links(app: Sphinx, page: str, template: str, context: dict, _: Any) -> None:
+    """Lead each link back to the name under which the reference has its object.
+
+    Viewcode assumes that one file's names are all documented under one module. Ours
+    are under `prmimo_lite` if it exports them, and otherwise under their own.
+    """
     if not page.startswith("_modules/"):
         return
     module = page.removeprefix("_modules/").replace("/", ".")
@@ -28,5 +39,6 @@ def mend_links(app: Sphinx, page: str, template: str, context: dict, _: Any) -> 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.setup_extension("sphinx.ext.viewcode")
+    app.connect("builder-inited", drop_old_pages)
     app.connect("html-page-context", mend_links)
     return {"parallel_read_safe": True}
