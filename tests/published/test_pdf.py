@@ -89,7 +89,7 @@ def test_every_equation_is_printed_and_no_exercise_is_cut_from_its_heading(
     openings = {
         chapter: f"Exercise {chapter}.1 (" in text
         for text in pages.values()
-        for chapter in re.findall(r"(\d+)\.\d+ Exercises(?! \.)", text)
+        for chapter in re.findall(r"(?<!Version )(\d+)\.\d+ Exercises(?! \.)", text)
     }
     assert len(openings) == len(LESSONS) and all(openings.values())
 
