@@ -89,9 +89,20 @@ def test_every_equation_is_printed_and_no_exercise_is_cut_from_its_heading(
     openings = {
         chapter: f"Exercise {chapter}.1 (" in text
         for text in pages.values()
-        for chapter in re.findall(r"(\d+)\.\d+ Exercises(?! \.)", text)
+        for chapter in re.findall(r"(?<!Version )(\d+)\.\d+ Exercises(?! \.)", text)
     }
     assert len(openings) == len(LESSONS) and all(openings.values())
+
+
+def test_terms_and_equations_are_links_and_the_glossary_gives_pages(latex, pages):
+    """A link that leads nowhere would be an undefined reference, tested below."""
+    links = set(re.findall(r"\\hyperref\[\\detokenize\{chapters/(.*?)\}", latex))
+    assert {"glossary:term-mode", "01_arrays_and_capacity:equation-8"} <= links
+    glossary = (ROOT / "chapters" / "glossary.md").read_text("utf-8")
+    assert latex.count(r", page~\pageref") == glossary.count("See [Chapter ")
+    entry = r"water-filling The best way .*? See Chapter 1, page (\d+)\."
+    (number,) = re.findall(entry, " ".join(pages.values()))
+    assert re.search(r"1\.\d+ Water-filling", pages[int(number)])
 
 
 def test_the_appendices_have_the_letters_of_their_figures():
