@@ -50,6 +50,7 @@ parts:
       - file: docs/ray-tracers
       - file: docs/own-antennas
       - file: docs/field-solvers
+      - file: docs/own-site
       - file: docs/large-studies
       - file: docs/performance
       - file: docs/marking

@@ -9,12 +9,12 @@ from .execution import cache_folder, executed
 from .refresh import ROOT
 
 FIGURES = {
-    "2.1": "02_system_model",
+    "0.1": "index",
     "8.2": "08_exact_solution",
     "13.1": "13_coupled_antennas",
-    "0.1": "index",
+    "17.4": "17_verdict",
 }
-WIDTH, HEIGHT, MARGIN = 800, 400, 20
+WIDTH, HEIGHT, MARGIN = 800, 520, 20
 
 
 def figure(number: str, chapter: str) -> Image.Image:

@@ -3,6 +3,7 @@
 `lobes`, `lobe_design` and `switched` are patterns that an element can radiate.
 `power` counts what a whole array radiates, and `users` shares it among several users.
 `dipoles` and `coupled` are an antenna that obeys circuit theory. `climb` is the one
-optimiser, for `loads` and for phase `shifters`. It takes its gradients from `slopes`.
+optimiser, for `loads` and for phase `shifters`. It takes its gradients from `slopes`,
+and its channels from `stack`. `band` is one antenna at several tones.
 `own_states`, `own_ports` and `own_fields` take in a reader's own antenna.
 """

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
-from ..rates import joint_channel, linear_snr, water_filling
+from ..rates import joint_channel, linear_snr, pour
 from .slopes import TINY, one_receiver
 
 SINGULAR = 1e-12  # R counts as singular below this ratio of its eigenvalues
@@ -46,10 +46,9 @@ def radiated_capacity(
     strengths = np.linalg.svd(per_unit_power, compute_uv=False) ** 2
     positive = np.maximum(strengths, TINY)  # a channel may carry nothing
     snrs = validate.real_array("snr_db", snr_db)
-    nats = []
-    for snr in snrs.flat:
-        powers = water_filling(positive, snr)
-        nats.append(np.log1p(strengths * powers).sum())
+    totals = np.array([linear_snr(snr) for snr in snrs.flat])
+    powers = pour(1 / positive, totals[:, None])  # a row for each SNR
+    nats = np.log1p(strengths * powers).sum(axis=1)
     return np.reshape(nats, snrs.shape) / np.log(2)
 
 

@@ -11,8 +11,15 @@ def _rounded(phases: RealArray, levels: int) -> RealArray:
     return np.round(phases / step) * step
 
 
-def _crossing(saved_db: float, extra_watts: float, efficiency: float) -> float:
-    return efficiency * extra_watts / (1 - 10 ** (-saved_db / 10))
+def _worth(saved_db: float, chains: RealArray, savings: RealArray) -> float:
+    if saved_db > savings[-1]:
+        return np.inf
+    return float(np.exp(np.interp(saved_db, savings, np.log(chains))))
+
+
+def _worth_cases() -> list[tuple]:
+    curve = np.array([8, 16, 32]), np.array([0.0, 4, 6])
+    return [(saved_db, *curve) for saved_db in (2.0, 5.5, 7.0)]
 
 
 check = Checker(
@@ -30,19 +37,21 @@ check = Checker(
         },
         observe=lambda phases, *_: np.exp(1j * np.asarray(phases)),
     ),
-    break_even_watts=Exercise(
-        _crossing,
-        lambda: [(3.0, 2.0, 0.4), (7.0, 5.8, 0.25)],
+    equal_chains=Exercise(
+        _worth,
+        _worth_cases,
         {
-            "decibels of power take a factor of 10, not 20.": (
-                lambda db, watts, efficiency: _crossing(db / 2, watts, efficiency)
+            "np.interp gives the curve's last value for anything beyond it. Return "
+            "np.inf there.": lambda db, chains, savings: _worth(
+                min(db, savings[-1]), chains, savings
             ),
-            "that is what the amplifiers consume. Return what they radiate.": (
-                lambda db, watts, efficiency: _crossing(db, watts, 1)
+            "join the points by straight lines in the logarithm of the chains.": (
+                lambda db, chains, savings: np.interp(db, savings, chains, right=np.inf)
             ),
-            "that is the better design's power. Return the plain design's.": (
-                lambda db, watts, efficiency: -_crossing(-db, watts, efficiency)
+            "that is the logarithm of the number of chains. Undo it.": (
+                lambda *arguments: np.log(_worth(*arguments))
             ),
         },
+        observe=lambda chains, *_: 1 / np.asarray(chains),  # so that np.inf is a number
     ),
 )

@@ -85,7 +85,9 @@ class Fixed:
         links = self.planner.moved(self.band, [link] * len(self.band))
         transmitters = []
         for moved, (array, currents, power) in zip(links, self._loaded, strict=True):
-            transmitters.append(Transmitter(array.port_channel(moved) @ currents, power))
+            transmitters.append(
+                Transmitter(array.port_channel(moved) @ currents, power)
+            )
         return transmitters
 
     @cached_property

@@ -53,6 +53,10 @@ SECTIONS = {
     "13_coupled_antennas": {
         "what-the-loads-earn": "13_coupled_antennas#what-the-loads-add",
     },
+    "17_verdict": {
+        "with-ideal-parts": "17_verdict#where-the-gain-went",
+        "the-price-in-watts": "17_verdict#the-most-that-a-load-may-consume",
+    },
     "14_verdict": {
         "wrong-angles-and-gains": "14_channel_knowledge#wrong-angles",
         "the-designs-for-p1": "14_channel_knowledge",
