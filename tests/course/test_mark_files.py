@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 from prmimo_lite.exercises.assignment.rules import Rules
 from tools.mark import Refusal
-from tools.mark.entries import NotANotebook, Notebook, handed_in, read_notebook
-from tools.mark.reading import banned_names, defining_cells
-from tools.mark.sheet import COLUMNS, Row, Sheet, as_file_name, as_message
+from tools.mark.entries import NotANotebook, Notebook, read_notebook
+from tools.mark.folders import handed_in
+from tools.mark.reading import banned_names
+from tools.mark.sheet import COLUMNS, Row, Sheet, as_file_name, as_message, as_student
+from tools.mark.statements import needed_names, statements_of
 
 CODE = {"cell_type": "code", "source": ["é = 1\n", "é"]}
 
@@ -43,10 +45,9 @@ def test_a_notebook_is_read_however_it_was_saved(encoding, tmp_path):
         (b"[" * 100_000, "damaged"),
         (b"[]", "no list of cells"),
         (text(1).encode(), "no list of cells"),
-        (text().encode(), "no code"),
         (text({"cell_type": "code"}).encode(), "code cell 1 holds no text"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_an_unreadable_notebook_is_refused_by_cause(content, cause, tmp_path):
     with pytest.raises(Refusal, match=cause) as caught:
@@ -93,12 +94,57 @@ def test_leftovers_are_no_entries(tmp_path):
     ],
 )
 def test_banned_names_are_found_in_code_only(source, names):
-    assert banned_names(Notebook({1: source}, [])) == names
+    assert banned_names(statements_of({1: source})) == names
 
 
-def test_every_cell_that_defines_the_design_is_found():
-    cells = {1: "def f(): pass", 2: "def g():\n def f(): pass", 4: "f = g"}
-    assert defining_cells(Notebook(cells, []), "f") == [1, 4]
+@pytest.mark.parametrize(
+    ("source", "names"),
+    [
+        ("a = b\nc = d\ndef my_design(c): e = 1; return a + c + e", {"a", "b"}),
+        ("def my_design(x, a=a): return [b for b in c]", {"a", "c"}),
+        ("a.update(b)\na[0] = c\nprint(a, d)\nmy_design = a", {"a", "b", "c"}),
+        ("import np\nnp.save(a)\nmy_design = np.f", {"np"}),
+        ("def f(x): x[0] = b\nf(a)\nmy_design = a", {"a", "f", "b"}),
+    ],
+)
+def test_what_the_design_needs_is_read_from_the_code(source, names):
+    assert needed_names(statements_of({1: source})) == {"my_design", *names}
+
+
+@pytest.mark.parametrize(
+    ("sources", "name"),
+    [
+        (["Type your name or number below.\n\n**Name or number:** Zoë Ng "], "Zoë Ng"),
+        (["**Name or number: 007**"], "007"),
+        (["**name or number**: <b>a_b</b>"], "a_b"),
+        (["**Name or number:**\r\n\r\n李伟"], "李伟"),
+        (["**Name or number:**", "Ann Lee"], "Ann Lee"),
+        (["**Name or number:**", "## The problem"], ""),
+        (["**Name or number:**", "I changed the imports."], ""),
+        (["# Entry\n**Student ID:** 12"], "12"),
+        (["# Plots"], None),
+    ],
+)
+def test_the_name_is_read_wherever_it_was_typed(sources, name, tmp_path):
+    cells = [{"cell_type": "markdown", "source": source} for source in sources]
+    assert read(tmp_path, text(*cells, CODE).encode()).student == name
+
+
+def test_only_a_fair_scorecard_on_the_public_links_counts_as_shown(tmp_path):
+    def card(seed, share):
+        return f"seed={seed}, rules\n1. yours\nYour share is {share}% of it.\n"
+
+    printed = [card(0, 50), card(1, 90), card(0, 100), "Against the rules: x\n"]
+    outputs = [{"text": printed}, {"data": {"text/plain": card(0, 60)}}, None]
+    found = read(tmp_path, text({**CODE, "outputs": outputs}).encode())
+    assert found.shown == {"rules": 60}
+
+
+def test_a_students_name_stays_as_it_was_written():
+    for name in "1001", "s1001", "May", "Ann Lee 1001", "O'Neil", "李伟", "":
+        assert as_student(name) == name
+    for name in "007", "1234567890123", "12e3", "1-2", "May 1", "TRUE", "=A1", "+44 1":
+        assert as_student(name) == f"'{name}"
 
 
 @pytest.mark.parametrize("name", ["=1+1.ipynb", "-a.ipynb", " @a.ipynb", "007", "1.e5"])
@@ -117,6 +163,7 @@ def test_ordinary_text_is_left_alone():
 def test_any_text_makes_one_line_and_no_formula(words):
     file = io.StringIO(newline="")
     row = Row(words, "refused", reason=words, flags=[words], notes=[words, words])
+    row.student = words
     Sheet(file, Rules("radiated", 16, 10, 0), 1).write(row)
     _, line = file.getvalue().encode().decode().splitlines()
     (cells,) = csv.reader([line])

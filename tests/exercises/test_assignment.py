@@ -1,8 +1,10 @@
 import cProfile
+import itertools
 import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pkgutil import resolve_name
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,11 +14,13 @@ import prmimo_lite as pr
 from prmimo_lite.antennas.loads import Loads
 from prmimo_lite.antennas.lobe_design import optimize_lobes
 from prmimo_lite.antennas.lobes import Lobes, lobe_shapes
+from prmimo_lite.antennas.power import capacity_slopes
 from prmimo_lite.antennas.slopes import one_receiver
 from prmimo_lite.antennas.users import chosen_rate
 from prmimo_lite.exercises.assignment import (
     Scorecard,
     assignment_links,
+    check_entry,
     feasible_pattern,
     score,
 )
@@ -26,6 +30,8 @@ from prmimo_lite.exercises.assignment.banned import (
     banned_calls,
     is_banned,
 )
+from prmimo_lite.exercises.assignment.marks import capacity_marks
+from prmimo_lite.optimum.gradient import Objective
 
 LINK = pr.ClusteredModel(3, n_tx=4, n_rx=2).draw(0)
 WIRES = pr.dipole_array([(0, 0), (0.5, 0), (0.2, 0.2)], n_feeds=2)
@@ -216,8 +222,7 @@ def in_a_thread(link):
 
 
 def slopes(link):
-    capacity_slopes = resolve_name("prmimo_lite.antennas.power:capacity_slopes")
-    capacity_slopes(link.channel(), np.eye(4), 10)
+    resolve_name("prmimo_lite.antennas.slopes:one_receiver")(np.eye(2)[None], 10)
 
 
 def old_path(link):
@@ -231,7 +236,6 @@ def old_path(link):
         (pr.design_optimal, "design_optimal"),
         (pr.design_switched, "design_switched"),
         (lambda x: pr.monte_carlo([x, x], {"a": pr.design_optimal}), "design_optimal"),
-        (lambda x: resolve_name("prmimo_lite.gradient:Objective")(x, 10), "Objective"),
         (lambda x: pr.optimize_loads(WIRES, x), "optimize_loads"),
         (lambda x: pr.optimize_loads(WIRES, USERS, starts=1), "optimize_loads"),
         (
@@ -242,7 +246,6 @@ def old_path(link):
         (lambda x: one_receiver(np.eye(2)[None], 10), "one_receiver"),
         (lambda x: chosen_rate("capacity", True)(np.eye(2)[None], 10), "best_coding"),
         (in_a_thread, "optimize_lobes"),
-        (slopes, "capacity_slopes"),
         (old_path, "radiated_rate"),
     ],
 )
@@ -283,12 +286,61 @@ def test_the_model_the_paper_and_the_scorer_itself_are_not_flagged():
     assert flags == set()
 
 
+def test_the_slopes_that_the_assignment_recommends_are_not_flagged():
+    with banned_calls() as flags:
+        Objective(LINK, 10)(np.ones((4, LINK.n_paths)))
+        capacity_slopes(LINK.channel(), np.eye(4), 10)
+    assert flags == set()
+
+
+def test_marks_rise_steadily_and_never_fall_below_the_guides_steps():
+    shares = np.arange(-20, 140)
+    marks = np.array([capacity_marks(share) for share in shares])
+    steps = 10 * (shares[:, None] >= [50, 75, 97]).sum(axis=1)
+    assert (marks >= steps).all() and set(np.diff(marks)) == {0, 1}
+    assert [capacity_marks(s) for s in (40, 50, 75, 96, 97)] == [0, 10, 20, 29, 30]
+    assert marks.max() == 30
+
+
+def checked(design, capsys, monkeypatch, seconds=0):
+    """What a student sees, where each reading of the clock is `seconds` later."""
+    clock = SimpleNamespace(monotonic=itertools.count(step=seconds).__next__)
+    monkeypatch.setattr("prmimo_lite.exercises.assignment.checks.time", clock)
+    check_entry(design, n_feeds=2, snr_db=-5)
+    return capsys.readouterr().out
+
+
+def test_a_student_is_told_the_marks_to_expect(capsys, monkeypatch):
+    def aimed(link):
+        seen = lobe_shapes(link.aod) @ np.abs(link.gains) ** 2
+        return Lobes(np.tile(seen, (link.n_tx, 1)))
+
+    percent = round(100 * score(aimed, budget="radiated", n_feeds=2, snr_db=-5).share)
+    printed = checked(aimed, capsys, monkeypatch)
+    assert "MEND" not in printed and "Feasibility: 10 of 10" in printed
+    assert f"{capacity_marks(percent)} of 30, for a share of {percent}%" in printed
+    assert "MEND  80 links took 200 s" in checked(aimed, capsys, monkeypatch, 100)
+
+
+def test_a_student_is_told_what_to_mend(capsys, monkeypatch):
+    rng = np.random.default_rng(0)
+    noisy = checked(lambda link: Lobes(rng.random((2, 8))), capsys, monkeypatch)
+    assert "MEND  a second run differs" in noisy and "Feasibility: 0 of" in noisy
+    banned = checked(lambda x: slopes(x) or isotropic(x), capsys, monkeypatch)
+    assert "MEND  the design calls one_receiver" in banned and "Capacity" not in banned
+    table = {x.gains[0]: isotropic(x) for x in assignment_links(n_feeds=2)}
+    learnt = checked(lambda link: table[link.gains[0]], capsys, monkeypatch)
+    assert "MEND  refused on" in learnt and "KeyError" in learnt
+    with pytest.raises(ValueError, match="the design itself"):
+        check_entry(np.ones(3))
+
+
 def test_watching_nests_and_leaves_a_profiler_running():
     before = sys.gettrace(), sys.getprofile()
     with banned_calls() as outer, banned_calls() as inner:
         slopes(LINK)
-    assert outer == inner == {"capacity_slopes"}
+    assert outer == inner == {"one_receiver"}
     assert (sys.gettrace(), sys.getprofile()) == before
     with cProfile.Profile() as profiler, banned_calls() as flags:
         slopes(LINK)
-    assert flags == outer and "capacity_slopes" in str(profiler.getstats())
+    assert flags == outer and "one_receiver" in str(profiler.getstats())

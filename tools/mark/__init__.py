@@ -3,6 +3,8 @@
 This runs students' code with your own rights. It is no sandbox.
 """
 
+DESIGN = "my_design"
+
 
 class Refusal(Exception):
-    """An entry cannot be marked. The message is the reason, for its row."""
+    """The marker cannot tell what an entry deserves. The message says what to read."""

@@ -1,15 +1,25 @@
-"""Find the files that were handed in, and read the code out of each."""
+"""Read a notebook: its code, its student's name, and the scorecards that it shows."""
 
 import json
-import os
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import Refusal
+from . import DESIGN, Refusal
 
 MAX_BYTES = 100 * 2**20
+MAX_NAME = 100
 ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".gz", ".tgz")
-LEFTOVERS = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", ".DS_Store")
+NAME_LABEL = re.compile(r"name\s+or\s+number[*_ ]*[:：]", re.IGNORECASE)
+OWN_LABEL = re.compile(  # for a student who typed over ours
+    r"^[*_# ]*(?:name|student(?: name| number| id)?)[*_ ]*[:：]",
+    re.IGNORECASE | re.MULTILINE,
+)
+CARD = re.compile(  # on the public links, of a design that keeps to the rules
+    r"\bseed=0, (.*)\n(?:.*\n){1,8}?Your share is (-?\d{1,6})%.*$(?!\nAgainst)",
+    re.MULTILINE,
+)
 
 
 class NotANotebook(Refusal):
@@ -18,31 +28,38 @@ class NotANotebook(Refusal):
 
 @dataclass(frozen=True)
 class Notebook:
-    """The code cells to run, by their place among the code cells, counted from 1."""
+    """What the marker needs of a notebook.
+
+    Attributes
+    ----------
+    cells
+        The code to run, by its place among the code cells, counted from 1.
+    student
+        What follows "Name or number:", or None if the notebook has no such line.
+    shown
+        For each set of rules, the best share on a scorecard in the saved outputs.
+    """
 
     cells: dict[int, str]
     notes: list[str]
+    student: str | None = None
+    shown: dict[str, int] = field(default_factory=dict)
 
+    @property
+    def code(self) -> str:
+        return "\n".join(self.cells.values())
 
-def handed_in(folder: Path) -> list[Path]:
-    """Every file under `folder`, but for what Jupyter and file managers leave behind.
-
-    A folder that cannot be entered is listed as a file is, so that it gets a row.
-    """
-    found: list[Path] = []
-    locked: list[OSError] = []
-    for parent, folders, files in os.walk(folder, onerror=locked.append):
-        folders[:] = [f for f in folders if f[0] != "." and f not in LEFTOVERS]
-        links = [f for f in folders if Path(parent, f).is_symlink()]
-        kept = [f for f in files if f not in LEFTOVERS and not f.startswith("._")]
-        found += [Path(parent, name) for name in kept + links]
-    found += [Path(error.filename) for error in locked]
-    return sorted(found, key=lambda path: (path.as_posix().casefold(), path.as_posix()))
+    @property
+    def is_entry(self) -> bool:
+        """Could this be meant for marking? A worksheet or a page of plots is not."""
+        signs = (DESIGN, "exercises.assignment")
+        return self.student is not None or any(sign in self.code for sign in signs)
 
 
 def read_notebook(path: Path) -> Notebook:
     """A notebook is known by its content, as browsers and platforms rename files."""
-    misnamed, content = path.suffix.lower() != ".ipynb", b""
+    misnamed = path.suffix.lower() != ".ipynb"
+    content = b""
     try:
         cells = _cells(content := _content(path))
     except ValueError as error:
@@ -57,9 +74,11 @@ def read_notebook(path: Path) -> Notebook:
     solutions = [k for k, cell in enumerate(code, 1) if _is_solution(cell)]
     notes += [f"code cell {k} is tagged as a solution, and not run" for k in solutions]
     sources = {k: _source(c, k) for k, c in enumerate(code, 1) if k not in solutions}
-    if not any(source.strip() for source in sources.values()):
-        raise Refusal("the notebook has no code")
-    return Notebook(sources, notes)
+    student = _student(cells, NAME_LABEL)
+    if not student:
+        prose = [cell for cell in cells if cell.get("cell_type") != "code"]
+        student = _student(prose, OWN_LABEL) or student
+    return Notebook(sources, notes, student, _shown(code))
 
 
 def _content(path: Path) -> bytes:
@@ -109,3 +128,52 @@ def _source(cell: dict, number: int) -> str:
     if not all(isinstance(line, str) for line in lines):
         raise Refusal(f"not a readable notebook: code cell {number} holds no text")
     return "".join(map(str, lines))
+
+
+def _text(value: object) -> str:
+    """A notebook stores text whole, or as a list of lines."""
+    lines = value if isinstance(value, list) else [value]
+    text = "".join(line for line in lines if isinstance(line, str))
+    return text.replace("\r\n", "\n")
+
+
+def _student(cells: list[dict], label: re.Pattern[str]) -> str | None:
+    """The name after the label: on its line, below it, or alone in the next cell."""
+    names = []
+    for cell, following in zip(cells, [*cells[1:], {}], strict=False):
+        _, *answer = label.split(_text(cell.get("source")), maxsplit=1)
+        if not answer:
+            continue
+        lines = answer[0].split("\n")
+        if cell.get("cell_type") == "code":
+            lines = lines[:1]  # a comment
+        elif following.get("cell_type") in ("markdown", "raw"):
+            alone = _text(following.get("source")).strip()
+            if len(alone.split()) <= 6 and not alone.endswith((".", ":")):
+                lines.append(alone)
+        lines[1:] = [line for line in lines[1:] if not line.startswith("#")]
+        names.append(next(filter(None, map(_without_markup, lines)), ""))
+    return next(filter(None, names), "") if names else None
+
+
+def _without_markup(line: str) -> str:
+    line = re.sub(r"</?(?:br|b|i|u|em|strong|span|font)\b[^>]*>|&nbsp;", " ", line)
+    line = re.sub(r"\*\*|[`\u200b\ufeff]", "", line)
+    return " ".join(line.split()).strip("*_ ")[:MAX_NAME]
+
+
+def _shown(code: list[dict]) -> dict[str, int]:
+    best: dict[str, int] = {}
+    for cell in code:
+        for rules, share in CARD.findall("".join(_printed(cell))):
+            best[rules] = max(int(share), best.get(rules, int(share)))
+    return best
+
+
+def _printed(cell: dict) -> Iterator[str]:
+    outputs = cell.get("outputs")
+    for output in outputs if isinstance(outputs, list) else []:
+        if isinstance(output, dict):
+            yield _text(output.get("text"))
+            if isinstance(data := output.get("data"), dict):
+                yield f"\n{_text(data.get('text/plain'))}\n"

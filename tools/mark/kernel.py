@@ -1,7 +1,7 @@
-"""Run cells in a fresh kernel, and end it when it passes a limit."""
+"""Run code in a fresh kernel, and end the kernel when it passes a limit."""
 
 import asyncio
-import os
+import math
 import subprocess
 import threading
 import time
@@ -12,25 +12,23 @@ from pathlib import Path
 from typing import Any, cast
 
 import psutil
-from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.exceptions import DeadKernelError
 from nbformat.v4 import new_code_cell, new_notebook
 
-from ..refresh import ROOT
-from . import Refusal
+from .environment import throwaway_python
 
-RunCell = Callable[[str, str], Awaitable[None]]  # takes the code, and a name for it
+# Takes the code and the seconds that it may use, and returns its error or "".
+RunCode = Callable[[str, float], Awaitable[str]]
 
 START_SECONDS = 120
-THREAD_SETTINGS = (
-    "MKL_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+
+
+class Stopped(Exception):
+    """The kernel died, or was ended at a limit. The message says which."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +38,15 @@ class Limits:
     seconds: float
     gigabytes: float
     stop: threading.Event = field(default_factory=threading.Event)
+    clock: Callable[[], float] = time.monotonic
+
+
+@dataclass
+class _Watch:
+    """When the watchdog is to end the kernel, and afterwards why it did."""
+
+    deadline: float = math.inf
+    cause: str = "crashed or quit Python"
 
 
 class _QuietClient(NotebookClient):
@@ -52,63 +59,77 @@ class _QuietClient(NotebookClient):
 
 def in_fresh_kernel(
     prelude: str,
-    steps: Callable[[RunCell], Awaitable[None]],
+    steps: Callable[[RunCode], Awaitable[None]],
     home: Path,
+    work: Path,
     limits: Limits,
 ) -> None:
-    """Run `prelude`, start the clock and await `steps`. The kernel keeps to `home`.
+    """Run `prelude` with no limit and then await `steps`, in the folder `work`.
+
+    The kernel's own files, and whatever it installs, go to the folder `home`.
 
     Raises
     ------
-    Refusal
-        If a cell of `steps` fails, the kernel dies, or it passes a limit.
+    Stopped
+        If the kernel dies or passes a limit.
     """
     # ZeroMQ cannot use the event loop that is the default on Windows.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.run(_session(prelude, steps, home, limits))
+        runner.run(_session(prelude, steps, home, work, limits))
 
 
 async def _session(
     prelude: str,
-    steps: Callable[[RunCell], Awaitable[None]],
+    steps: Callable[[RunCode], Awaitable[None]],
     home: Path,
+    work: Path,
     limits: Limits,
 ) -> None:
+    python, variables = throwaway_python(home)
     manager = AsyncKernelManager(
-        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # this Python, no other
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # none that is installed
         connection_file=str(home / "kernel.json"),
     )
+    cast(KernelSpec, manager.kernel_spec).argv[0] = str(python)
+    reply: dict[str, Any] = {}
     client = _QuietClient(
         new_notebook(cells=[new_code_cell()]),
         km=manager,
         timeout=None,
         startup_timeout=START_SECONDS,
         record_timing=False,
+        allow_errors=True,
+        on_cell_error=lambda execute_reply, **_: reply.update(execute_reply["content"]),
     )
-    passed: list[str] = []
+    watch = _Watch()
 
-    async def run_cell(code: str, name: str) -> None:
+    async def error_of(code: str) -> str:
+        reply.clear()
+        await client.async_execute_cell(new_code_cell(code), 0)
+        return f"{reply['ename']}: {reply['evalue']}" if reply else ""
+
+    async def run_code(code: str, seconds: float) -> str:
+        watch.deadline = limits.clock() + seconds
         try:
-            await client.async_execute_cell(new_code_cell(code), 0)
-        except CellExecutionError as error:
-            raise Refusal(f"{name} failed: {error.ename}: {error.evalue}") from None
+            return await error_of(code)
         except DeadKernelError:
-            cause = passed[0] if passed else "Python crashed or quit"
-            raise Refusal(f"{cause}, in {name}") from None
+            raise Stopped(watch.cause) from None
+        finally:
+            watch.deadline = math.inf
 
-    (home / "work").mkdir()
     try:
         await client.async_start_new_kernel(
-            cwd=str(home / "work"),
-            env=_environment(home),
+            cwd=str(work),
+            env=variables,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
         kernel = psutil.Process(cast(LocalProvisioner, manager.provisioner).pid)
         await client.async_start_new_kernel_client()
-        await client.async_execute_cell(new_code_cell(prelude), 0)  # no entry's fault
-        with _watchdog(kernel, limits, passed):
-            await steps(run_cell)
+        if error := await error_of(prelude):
+            raise RuntimeError(f"the kernel could not be prepared: {error}")
+        with _watchdog(kernel, limits, watch):
+            await steps(run_code)
     finally:
         if client.kc is not None:
             client.kc.stop_channels()
@@ -117,14 +138,12 @@ async def _session(
 
 
 @contextmanager
-def _watchdog(
-    kernel: psutil.Process, limits: Limits, passed: list[str]
-) -> Iterator[None]:
+def _watchdog(kernel: psutil.Process, limits: Limits, watch: _Watch) -> Iterator[None]:
     """Kill the kernel and its children at a limit, or else when the block ends.
 
     nbclient's own limit is for one cell, and needs an event loop that is not flooded.
     """
-    deadline, done = time.monotonic() + limits.seconds, threading.Event()
+    done = threading.Event()
     family = {kernel}
 
     def cause() -> str:
@@ -138,37 +157,24 @@ def _watchdog(
                 family.discard(process)
         if used > limits.gigabytes * 2**30:
             return f"passed the memory limit of {limits.gigabytes:g} GB"
-        if time.monotonic() > deadline:
+        if limits.clock() > watch.deadline:
             return f"passed the time limit of {limits.seconds:g} s"
-        return "stopped by the marker" if limits.stop.is_set() else ""
+        return "was stopped by the marker" if limits.stop.is_set() else ""
 
-    def watch() -> None:
+    def keep_watch() -> None:
         while not done.wait(0.25):
             if found := cause():
-                passed.append(found)
+                watch.cause = found
                 break
         cause()  # to learn of the latest children
         for process in family:
             with suppress(psutil.Error):
                 process.kill()
 
-    thread = threading.Thread(target=watch, daemon=True)
+    thread = threading.Thread(target=keep_watch, daemon=True)
     thread.start()
     try:
         yield
     finally:
         done.set()
         thread.join()
-
-
-def _environment(home: Path) -> dict[str, str]:
-    paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
-    return {
-        **os.environ,
-        **dict.fromkeys(THREAD_SETTINGS, "1"),  # the count changes how BLAS rounds
-        "IPYTHONDIR": str(home / "ipython"),  # none of the lecturer's start-up files
-        "MPLBACKEND": "agg",
-        "PRMIMO_QUICK": "0",
-        "PYTHONPATH": os.pathsep.join(paths),
-        "TQDM_DISABLE": "1",
-    }

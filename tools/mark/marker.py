@@ -1,144 +1,203 @@
-"""Mark one entry: run it twice, check and score its weights, and compare the runs."""
+"""Mark one entry: find its best design, run that twice, and give or hold the marks."""
 
-import json
 import pickle
-import tempfile
 import time
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from prmimo_lite import Link
 from prmimo_lite._validate import RealArray
 from prmimo_lite.antennas.lobes import lobe_shapes
 from prmimo_lite.exercises.assignment import Scorecard
 from prmimo_lite.exercises.assignment.feasibility import weights_on
+from prmimo_lite.exercises.assignment.marks import (
+    FEASIBILITY_MARKS,
+    FULL_SHARE,
+    capacity_marks,
+    disagreement,
+)
 from prmimo_lite.exercises.assignment.rivals import rival_capacities
 from prmimo_lite.exercises.assignment.rules import Rules
 
-from . import Refusal, inside
-from .entries import NotANotebook, Notebook, read_notebook
-from .kernel import Limits, RunCell, in_fresh_kernel
-from .reading import banned_names, defining_cells
+from . import DESIGN, Refusal
+from .doubts import Version, doubts
+from .entries import NotANotebook, Notebook
+from .folders import File
+from .inside import OWN, PUBLIC
+from .kernel import Limits
+from .reading import banned_names, with_helpers
+from .runs import Run, Runner, Try, describe
 from .sheet import Row
+from .statements import Statement, statements_of
 
-FEASIBILITY_MARKS = 10
-CAPACITY_MARKS = {97: 30, 75: 20, 50: 10}  # the least share, in per cent, for each
-AGREEMENT = 1e-3  # bit/s/Hz, on every link
-OWN, PUBLIC = "marker_links", "public_links"
-INSIDE = f"__import__('importlib').import_module({inside.__name__!r})"
-
-
-def capacity_marks(percent: int) -> int:
-    """The marks for a share, in the whole per cent that a scorecard prints."""
-    return max(
-        (m for least, m in CAPACITY_MARKS.items() if percent >= least), default=0
-    )
+OTHER_RULES = "written for other RULES"
+MAX_FAILURES = 3  # that a row's notes spell out
 
 
 class Marker:
-    """One seed and one variant, with the rivals' scores that all entries share."""
+    """One seed and one variant, with the rivals' capacities that all entries share."""
 
     def __init__(self, rules: Rules, seed: int, limits: Limits) -> None:
-        self.rules, self.seed, self.limits = rules, seed, limits
-        self.links = {OWN: rules.given_links(seed), PUBLIC: rules.given_links(0)}
+        self.rules = rules
+        self.limits = limits
+        self.seeds = {OWN: seed, PUBLIC: 0}
+        self.links = {name: rules.given_links(s) for name, s in self.seeds.items()}
         self.rivals = rival_capacities(rules, seed)
         if np.mean(self.rivals["optimised lobes"] - self.rivals["isotropic"]) < 0.01:
             raise ValueError(
                 f"with {rules} the optimised lobes add under 0.01 bit/s/Hz, so a share "
                 "would mean nothing: raise the SNR or lower the angle error"
             )
-        self.public_rivals = pickle.dumps({(rules, 0): rival_capacities(rules, 0)})
+        self.public_rivals = rival_capacities(rules, 0)
+        known = pickle.dumps({(rules, 0): self.public_rivals})
+        self.runner = Runner(self.links, known, limits)
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """The book's lesser designs that would get full marks under this variant."""
         shares = {
-            name: self._share(rates)
+            name: _share(rates, self.rivals)
             for name, rates in self.rivals.items()
             if name != "optimised lobes"
         }
         return [
             f"Warning: the {name} have a share of {share}%, so full marks are easy."
             for name, share in shares.items()
-            if share >= max(CAPACITY_MARKS)
+            if share >= FULL_SHARE
         ]
 
-    def _share(self, capacities: RealArray) -> int:
-        return round(100 * Scorecard({**self.rivals, "yours": capacities}).share)
-
-    def mark(self, path: Path, name: str) -> Row:
+    def mark(self, file: File) -> Row:
         """The row for one file. Whatever goes wrong is its reason, and never raised."""
-        row = self._attempt(path, name)
+        row = self._attempt(file)
         # A kernel can fail to start by chance, if another program takes its port.
-        return self._attempt(path, name) if row.status == "failed" else row
+        return self._attempt(file) if row.status == "failed" else row
 
-    def _attempt(self, path: Path, name: str) -> Row:
-        row, start = Row(name), time.monotonic()
+    def _attempt(self, file: File) -> Row:
+        row = Row(file.name.as_posix(), student=file.student)
+        start = time.monotonic()
         try:
-            self._fill(row, read_notebook(path))
-        except NotANotebook as reason:
-            row.status, row.reason = "skipped", str(reason)
+            if file.notebook is None:
+                raise file.problem or Refusal("it was not read")
+            if not file.is_entry:
+                raise NotANotebook(f"a notebook with no {DESIGN}: experiments, perhaps")
+            self._fill(row, file, file.notebook)
         except Refusal as reason:
-            row.status, row.reason = "refused", str(reason)
-            row.feasibility = row.capacity = 0
+            row.status = "skipped" if isinstance(reason, NotANotebook) else "held"
+            row.reason = str(reason)
         except Exception as error:
-            row.status, row.reason = "failed", f"the marker failed: {error!r}"
+            row.status = "failed"
+            row.reason = f"the marker failed: {error!r}"
         row.seconds = round(time.monotonic() - start)
         return row
 
-    def _fill(self, row: Row, notebook: Notebook) -> None:
+    def _fill(self, row: Row, file: File, notebook: Notebook) -> None:
         row.notes += notebook.notes
-        if len(cells := defining_cells(notebook, inside.DESIGN)) > 1:
-            row.notes.append(f"code cells {cells} define the design: the last counts")
-        named = banned_names(notebook)
-        row.flags = _flags(set(), set(), named)
-        first = self._run(notebook, self.links)
-        by_design = set(first["by_design"])
-        row.flags = _flags(by_design, set(first["by_cells"]), named)
-        row.notes += self._other_rules(first.get("rules", {}))
-        yours = self._capacities(first, OWN, self.seed)
-        self._capacities(first, PUBLIC, 0)
+        statements = statements_of(notebook.cells)
+        helpers = file.modules
+        named = banned_names(with_helpers(statements, helpers))
+        row.flags = _flags({"the code names": named})
+        run = self.runner.first_run(file, statements)
+        row.notes += _failure_notes(run)
+        versions = self._versions(run)
+        # Of two that tie, the later: the student may have mended it.
+        best = max(reversed(versions), key=_merit)
+        row.notes += _version_notes(best, versions)
+        row.notes += _untried_notes(statements, versions)
+        if best.other_rules:
+            row.notes.append(f"{OTHER_RULES}: {best.other_rules}")
+
+        used = banned_names(with_helpers(best.at.before, helpers), design_only=True)
+        by_cells = {n for answer in run.answers.values() for n in answer["by_cells"]}
+        row.flags = _flags(
+            {
+                "the design calls": best.calls,
+                "the design may use": used,
+                "another cell calls": by_cells.union(*(v.calls for v in versions)),
+                "the code names": named,
+            }
+        )
+        shown = notebook.shown.get(str(self.rules))
+        reasons = list(doubts(best, versions, statements, run, shown))
+        if best.capacities is None:
+            if reasons or not best.infeasible:
+                raise Refusal("; ".join([best.problem, *reasons]))
+            row.status = "refused"
+            row.reason = best.problem
+            row.feasibility = row.capacity = 0
+            return
+
+        self._record(row, best.capacities)
+        if best.calls or used:  # a broken rule is for the lecturer to weigh
+            row.status = "flagged"
+            row.reason = (
+                f"see how the design uses {', '.join(sorted(best.calls | used))}"
+            )
+            return
+        if np.allclose(best.capacities, self.rivals["isotropic"]):
+            row.is_starter = True
+            row.notes.append("the design is isotropic, as the starter is")
+            if len(versions) > 1 or run.failures or _other_functions(statements):
+                reasons.append(f"{DESIGN} is isotropic: look for the real design")
+        if reasons and best.share < FULL_SHARE:  # or no other design could do better
+            raise Refusal("; ".join(reasons))
+        self._give_marks(row, best.capacities, self._repeat(file, run, best))
+
+    def _give_marks(self, row: Row, first: RealArray, second: RealArray) -> None:
+        row.status = "flagged" if row.flags else "marked"
+        row.feasibility = FEASIBILITY_MARKS
+        if differs := disagreement(first, second):
+            self._record(row, (first + second) / 2)
+            row.feasibility = 0
+            row.reason = differs
+        row.capacity = capacity_marks(row.share or 0)
+
+    def _record(self, row: Row, capacities: RealArray) -> None:
+        row.share = _share(capacities, self.rivals)
+        row.mean_capacity = round(float(capacities.mean()), 3)
+
+    def _versions(self, run: Run) -> list[Version]:
+        """Each design that the run found, or why a try found none. Never empty."""
+        versions = []
+        for step, failure in run.failures.items():
+            if isinstance(step, Try):
+                versions.append(Version(step, describe(step, failure)))
+        for step, answer in run.answers.items():
+            if not answer.get("same"):
+                versions.append(self._version(step, answer))
+        return sorted(versions, key=lambda version: len(version.at.before))
+
+    def _version(self, step: Try, answer: dict[str, Any]) -> Version:
+        version = Version(step, calls=set(answer["by_design"]))
+        version.other_rules = self._other_rules(answer.get("rules", {}))
         try:
-            second = self._run(notebook, {OWN: self.links[OWN]})
-            gap = np.abs(self._capacities(second, OWN, self.seed) - yours).max()
+            public = self._capacities(answer, PUBLIC)
+            version.capacities = self._capacities(answer, OWN)
+        except Refusal as problem:
+            version.problem = str(problem)
+            version.infeasible = answer.get("infeasible", False)
+        else:
+            version.share = _share(version.capacities, self.rivals)
+            version.public_share = _share(public, self.public_rivals)
+        return version
+
+    def _repeat(self, file: File, first: Run, best: Version) -> RealArray:
+        """The design's capacities in a second kernel."""
+        second = self.runner.second_run(file, first, best.at)
+        try:
+            for step, failure in second.failures.items():
+                if step is best.at or step is second.stopped_at:
+                    raise Refusal(describe(step, failure))
+            answers = [a for a in second.answers.values() if not a.get("same")]
+            return self._capacities(answers[-1], OWN)
         except Refusal as reason:
             raise Refusal(f"on the second run only: {reason}") from None
-        if gap > AGREEMENT:
-            raise Refusal(
-                f"a second run differs by up to {gap:.2g} bit/s/Hz on a link: "
-                "the design must seed its random numbers, and not depend on the clock"
-            )
-        if np.allclose(yours, self.rivals["isotropic"]):
-            row.notes.append("the design is isotropic, as the starter is")
-        row.status = "flagged" if row.flags else "marked"
-        row.share = self._share(yours)
-        row.mean_capacity = round(float(yours.mean()), 3)
-        if not by_design:  # a broken rule is for the lecturer to weigh
-            row.feasibility, row.capacity = FEASIBILITY_MARKS, capacity_marks(row.share)
 
-    def _run(self, notebook: Notebook, links: dict[str, list[Link]]) -> dict[str, Any]:
-        """Run the cells and then the design, in a new kernel and an empty folder."""
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            home = Path(folder)
-            (home / inside.RIVALS).write_bytes(self.public_rivals)
-
-            async def steps(run_cell: RunCell) -> None:
-                for number, code in notebook.cells.items():
-                    await run_cell(code, f"code cell {number}")
-                (home / inside.LINKS).write_bytes(pickle.dumps(links))
-                names = "__import__('sys').modules['__main__'].__dict__"
-                await run_cell(f"{INSIDE}.finish({folder!r}, {names})", inside.DESIGN)
-
-            in_fresh_kernel(f"{INSIDE}.begin({folder!r})", steps, home, self.limits)
-            return json.loads((home / inside.ANSWER).read_bytes())
-
-    def _capacities(self, answer: dict[str, Any], name: str, seed: int) -> RealArray:
+    def _capacities(self, answer: dict[str, Any], name: str) -> RealArray:
         """Check the weights again, out of the entry's reach, and score them."""
-        if answer["refusal"]:
-            raise Refusal(answer["refusal"])
+        if problem := answer.get("missing") or answer["refusals"].get(name):
+            raise Refusal(problem)
         links = self.links[name]
+        seed = self.seeds[name]
         try:
             sent = dict(zip(links, np.array(answer["weights"][name]), strict=True))
             weights = weights_on(
@@ -146,22 +205,71 @@ class Marker:
             )
             return self.rules.capacities(weights, seed)
         except ValueError as error:
-            raise Refusal(str(error)) from None
+            # The message goes to the student, and must not give the seed away.
+            raise Refusal(str(error).replace(self.rules.name(seed), name)) from None
 
-    def _other_rules(self, theirs: dict[str, Any]) -> list[str]:
+    def _other_rules(self, theirs: dict[str, Any]) -> str:
         ours = asdict(self.rules)
         other = [f"{k}={v!r}" for k, v in theirs.items() if k in ours and v != ours[k]]
-        return [f"written for other RULES: {', '.join(other)}"] if other else []
+        return ", ".join(other)
 
 
-def _flags(by_design: set[str], by_cells: set[str], named: set[str]) -> list[str]:
+def _share(capacities: RealArray, rivals: dict[str, RealArray]) -> int:
+    return round(100 * Scorecard({**rivals, "yours": capacities}).share)
+
+
+def _merit(version: Version) -> tuple[float, bool, bool]:
+    """Capacity; then, among designs with none, one that exists and may yet be good."""
+    mean = -np.inf if version.capacities is None else version.capacities.mean()
+    return float(mean), version.definition is not None, not version.infeasible
+
+
+def _other_functions(statements: list[Statement]) -> bool:
+    """Does the notebook build an antenna anywhere but in one definition?"""
+    return sum("Lobes(" in statement.code for statement in statements) > 1
+
+
+def _failure_notes(run: Run) -> list[str]:
+    """The first failure in each of the first few cells that had one."""
+    cells: dict[int, str] = {}
+    for step, failure in run.failures.items():
+        if isinstance(step, Statement):
+            cells.setdefault(step.cell, describe(step, failure)[:120])
+    notes = [cells[cell] for cell in sorted(cells)]
+    if more := len(notes[MAX_FAILURES:]):
+        return [*notes[:MAX_FAILURES], f"{more} more cells did not finish"]
+    return notes
+
+
+def _version_notes(best: Version, versions: list[Version]) -> list[str]:
+    if best.problem:
+        return []
+    others = [
+        f"{'no share' if version.problem else f'{version.share}%'} {version.at.place}"
+        for version in versions
+        if _merit(version) != _merit(best)
+    ]
+    if not others:
+        return []
+    return [
+        f"the design changes, and the better counts: {best.share}% {best.at.place}, "
+        f"against {', '.join(others)}"
+    ]
+
+
+def _untried_notes(statements: list[Statement], versions: list[Version]) -> list[str]:
+    tried = [version.definition for version in versions]
+    return [
+        f"the {DESIGN} of code cell {statement.cell} is replaced before any scorecard"
+        for statement in statements
+        if DESIGN in statement.binds and statement not in tried
+    ]
+
+
+def _flags(evidence: dict[str, set[str]]) -> list[str]:
     """Each banned function once, under the strongest evidence for it."""
-    evidence = {
-        "the design calls": by_design,
-        "another cell calls": by_cells,
-        "the code names": named,
-    }
-    flags, seen = [], set[str]()
+    flags = []
+    seen: set[str] = set()
     for words, functions in evidence.items():
         if new := functions - seen:
             flags.append(f"{words} {', '.join(sorted(new))}")

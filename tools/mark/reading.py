@@ -1,23 +1,51 @@
-"""What the text of an entry shows, without running it."""
+"""Which of the package's optimisers the text of an entry names, without running it.
+
+This finds a call made in another process, which no hook in the kernel can see.
+"""
 
 import ast
 import sys
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
-
-from IPython.core.inputtransformer2 import TransformerManager
 
 from prmimo_lite.exercises.assignment.banned import is_banned
 
-from .entries import Notebook
+from .statements import Statement, needed_names, root_name, statements_of
 
 
-def banned_names(notebook: Notebook) -> set[str]:
+def with_helpers(
+    statements: list[Statement], helpers: Mapping[str, str]
+) -> list[Statement]:
+    """Add the statements of the student's own modules, given by name and source."""
+    theirs = statements_of(dict(enumerate(helpers.values())))
+    together = [*statements, *theirs]
+    modules = {
+        alias.asname or alias.name
+        for statement in together
+        if isinstance(statement.node, ast.Import)
+        for alias in statement.node.names
+        if alias.name in helpers
+    }
+
+    def taken(statement: Statement) -> set[str]:
+        names = set()
+        for node in _nodes([statement]):
+            if isinstance(node, ast.ImportFrom) and node.module in helpers:
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.Attribute) and root_name(node) in modules:
+                names.add(node.attr)
+        return names
+
+    return [replace(s, reads=s.reads | taken(s)) for s in together]
+
+
+def banned_names(statements: list[Statement], *, design_only: bool = False) -> set[str]:
     """The banned functions that the code imports, or takes from a module by name.
 
-    This finds a call made in another process, which no hook in the kernel can see.
+    With `design_only`, only those in the statements on which the design depends.
     """
-    nodes = [node for _, tree in _trees(notebook) for node in ast.walk(tree)]
+    nodes = _nodes(statements)
     own = {n.name for n in nodes if isinstance(n, ast.FunctionDef | ast.ClassDef)}
     foreign = {  # SciPy too has an nnls
         alias.asname or alias.name.partition(".")[0]
@@ -26,44 +54,28 @@ def banned_names(notebook: Notebook) -> set[str]:
         for alias in node.names
         if "prmimo_lite" not in f"{getattr(node, 'module', '')}.{alias.name}"
     }
+    everything = "*" in _from_package(nodes)
+    if design_only:
+        needed = needed_names(statements)
+        nodes = _nodes([s for s in statements if s.changes & needed])
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
-    named = {node.attr for node in attributes if _root(node) not in foreign} - own
-    for node in nodes:
-        if isinstance(node, ast.ImportFrom) and "prmimo_lite" in (node.module or ""):
-            named |= {alias.name for alias in node.names}
-            if "*" in named:
-                named |= {n.id for n in nodes if isinstance(n, ast.Name)} - own
-    return named & _banned_in_package()
+    named = {node.attr for node in attributes if root_name(node) not in foreign}
+    if everything:
+        named |= {node.id for node in nodes if isinstance(node, ast.Name)}
+    return (named - own | _from_package(nodes)) & _banned_in_package()
 
 
-def defining_cells(notebook: Notebook, name: str) -> list[int]:
-    """The cells that define or assign `name` at their top level."""
-    return [k for k, tree in _trees(notebook) if name in _top_level_names(tree)]
+def _nodes(statements: list[Statement]) -> list[ast.AST]:
+    return [node for s in statements if s.node is not None for node in ast.walk(s.node)]
 
 
-def _root(node: ast.expr) -> str | None:
-    """The "a" of a.b.c."""
-    while isinstance(node, ast.Attribute):
-        node = node.value
-    return node.id if isinstance(node, ast.Name) else None
-
-
-def _top_level_names(tree: ast.Module) -> Iterator[str]:
-    for node in tree.body:
-        if isinstance(node, ast.FunctionDef):
-            yield node.name
-        elif isinstance(node, ast.Assign):
-            yield from (t.id for t in node.targets if isinstance(t, ast.Name))
-
-
-def _trees(notebook: Notebook) -> Iterator[tuple[int, ast.Module]]:
-    for number, source in notebook.cells.items():
-        if source.lstrip().startswith("%%"):  # such as %%time, with Python below it
-            source = source.lstrip().partition("\n")[2]
-        try:
-            yield number, ast.parse(TransformerManager().transform_cell(source))
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            continue  # running the cell reports it
+def _from_package(nodes: list[ast.AST]) -> set[str]:
+    return {
+        alias.name
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and "prmimo_lite" in (node.module or "")
+        for alias in node.names
+    }
 
 
 @cache

@@ -21,7 +21,10 @@ COLUMNS = (
     "bit/s/Hz",
     "seconds",
     "rules",
+    "student",
 )
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+NUMBER_OR_DATE = re.compile(rf"(?:[\W\d]|[et]|[ap]m|{MONTH}+)*+", re.IGNORECASE)
 
 
 @dataclass
@@ -38,18 +41,26 @@ class Row:
     notes: list[str] = field(default_factory=list)
     mean_capacity: float | None = None
     seconds: int = 0
+    student: str = ""
+    is_starter: bool = False
+
+    @property
+    def total(self) -> int | None:
+        if self.feasibility is None or self.capacity is None:
+            return None
+        return self.feasibility + self.capacity
 
 
 class Sheet:
     """Writes each row at once, so that an interrupted run keeps what it has marked."""
 
     def __init__(self, file: TextIO, rules: Rules, seed: int) -> None:
-        self.file, self.writer = file, csv.writer(file)
+        self.file = file
+        self.writer = csv.writer(file)
         self.rules = f"seed={seed}, {rules}"
         self.writer.writerow(COLUMNS)
 
     def write(self, row: Row) -> None:
-        marks = [m for m in (row.feasibility, row.capacity) if m is not None]
         texts = row.reason, "; ".join(row.flags), "; ".join(row.notes)
         self.writer.writerow(
             [
@@ -58,11 +69,12 @@ class Sheet:
                 row.share,
                 row.feasibility,
                 row.capacity,
-                sum(marks) if marks else None,
+                row.total,
                 *map(as_message, texts),
                 row.mean_capacity,
                 row.seconds,
                 self.rules,
+                as_student(row.student),
             ]
         )
         self.file.flush()
@@ -80,10 +92,23 @@ def as_file_name(name: str) -> str:
     return text if has_extension or text.startswith("'") else f"'{text}"
 
 
-def as_message(message: str) -> str:
+def as_student(name: str) -> str:
+    """A name or number that a spreadsheet gives back as it was written.
+
+    A plain number is left bare, so that a gradebook can match it. One that would lose
+    its zeros or its digits, or become a date, gets an apostrophe.
+    """
+    text = _no_formula(printable(name))
+    if re.fullmatch(r"[1-9][0-9]{0,10}", text) or text.startswith("'"):
+        return text
+    is_value = re.search(r"\d", text) and NUMBER_OR_DATE.fullmatch(text)
+    return f"'{text}" if is_value or text.lower() in ("true", "false") else text
+
+
+def as_message(message: str, most: int = MAX_TEXT) -> str:
     """A message on one line, of a length that fits a cell, and no formula."""
     text = printable(" ".join(re.sub(r"\x1b\[[\d;]*m", "", message).split()))
-    return _no_formula(text if len(text) <= MAX_TEXT else f"{text[:MAX_TEXT]}...")
+    return _no_formula(text if len(text) <= most else f"{text[:most]}...")
 
 
 def _no_formula(text: str) -> str:

@@ -39,6 +39,8 @@ def my_design(link):
     slope = rate(link, 10, 8, 0.01)(np.ones((link.n_tx, 8)))[1]
     return pr.Lobes(np.exp(slope / abs(slope).max()))
 """
+ASLEEP = "import time; time.sleep(1e6)"
+ENDLESS = "def my_design(link):\n    while True: print('.')"
 UNSEEDED = "my_design = lambda link: pr.Lobes(np.random.rand(link.n_tx, 8))"
 LOUD = "my_design = lambda link: lambda x: np.full((link.n_tx, len(x)), 2.0)"
 
@@ -60,14 +62,19 @@ def entries() -> list[tuple[str, int, str, str]]:
         ("renamed.ipynb.txt", 2, hand_in(BASELINE), "marked"),
         ("optimiser.ipynb", 2, hand_in(BANNED), "flagged"),
         ("gradient.ipynb", 2, hand_in(GRADIENT), "flagged"),
-        ("unseeded.ipynb", 2, hand_in(UNSEEDED), "refused: a second run differs"),
-        ("loud.ipynb", 2, hand_in(LOUD), "too much power"),
-        ("typo.ipynb", 2, hand_in("def my_design(link)"), "SyntaxError"),
+        ("unseeded.ipynb", 2, hand_in(UNSEEDED), "marked: a second run differs"),
+        (
+            "loud.ipynb",
+            2,
+            hand_in(LOUD),
+            "refused: refused on public_links[0]: too much",
+        ),
+        ("typo.ipynb", 2, hand_in("def my_design(link)"), "held"),
         ("misnamed.ipynb", 2, hand_in(BASELINE.replace("my_", "")), "my_design"),
-        ("asks.ipynb", 1, hand_in("input()"), "StdinNotImplementedError"),
-        ("crash.ipynb", 2, hand_in("import os; os._exit(1)"), "Python crashed"),
-        ("asleep.ipynb", 1, hand_in("import time; time.sleep(1e6)"), "time limit"),
-        ("endless.ipynb", 1, hand_in("while True: print('.')"), "time limit"),
+        ("asks.ipynb", 1, hand_in(f"input(){BASELINE}"), "marked"),
+        ("crash.ipynb", 2, hand_in(f"import os; os._exit(1){BASELINE}"), "marked"),
+        ("asleep.ipynb", 1, hand_in(f"{BASELINE}{ASLEEP}"), "marked"),
+        ("endless.ipynb", 1, hand_in(ENDLESS), "time limit"),
         ("cut.ipynb", 2, hand_in(BASELINE)[:900], "cut short"),
         ("empty.ipynb", 1, "", "the file is empty"),
         ("report.pdf", 3, "%PDF-1.7", "skipped"),

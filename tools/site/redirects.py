@@ -60,6 +60,7 @@ SECTIONS = {
         "coarse-and-lossy-loads": "15_real_parts#coarse-loads",
         "other-channels": "17_verdict#the-verdict",
     },
+    "hand_in": {"your-score": "hand_in#your-scorecard"},
 }
 FORWARD = Template("""addEventListener("DOMContentLoaded", () => {
   const name = location.hash.slice(1), to = $moved[name] || $otherwise;

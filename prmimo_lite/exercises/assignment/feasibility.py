@@ -18,6 +18,10 @@ POWER_SLACK = 1e-3  # for an entry's own numerical integral; the excess is scale
 SHAPE_SLACK = 1e-5  # of an element's peak
 
 
+class Infeasible(ValueError):
+    """A design ran and returned an antenna, but the antenna breaks a rule."""
+
+
 def feasible_pattern(link: Link, antenna: Antenna) -> RealArray:
     """Check an antenna against the rules, and return the M that it is scored on.
 
@@ -93,9 +97,13 @@ def weights_on(links: Sequence[Link], design: Entry, name: str) -> RealArray:
     """A design's weights on each link. A refusal calls the link ``name[k]``."""
     weights = []
     for k, link in enumerate(links):
+        antenna = None
         try:
-            weights.append(feasible_weights(link, design(link)))
+            antenna = design(link)
+            weights.append(feasible_weights(link, antenna))
         except Exception as error:
-            cause = error if type(error) is ValueError else repr(error)
-            raise ValueError(f"refused on {name}[{k}]: {cause}") from error
+            plain = type(error) is ValueError
+            cause = error if plain else repr(error)
+            refusal = Infeasible if plain and callable(antenna) else ValueError
+            raise refusal(f"refused on {name}[{k}]: {cause}") from error
     return np.array(weights)

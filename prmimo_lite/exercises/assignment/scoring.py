@@ -82,7 +82,7 @@ def score(
     Parameters
     ----------
     budget : {"element", "radiated"}
-        With "element" the score is (8). With "radiated" it is
+        With "element" the rate is (8). With "radiated" it is
         :func:`~prmimo_lite.radiated_capacity`, with 1% loss.
     snr_db : float
         The SNR, from -50 to 50 dB. The design is passed only the link.
