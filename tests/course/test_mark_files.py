@@ -122,6 +122,7 @@ def test_what_the_design_needs_is_read_from_the_code(source, names):
         (["**Name or number:**", "## The problem"], ""),
         (["**Name or number:**", "I changed the imports."], ""),
         (["# Entry\n**Student ID:** 12"], "12"),
+        (["**Name or number:** Zoe\u0308"], "Zoë"),
         (["# Plots"], None),
     ],
 )

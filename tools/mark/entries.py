@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -159,6 +160,7 @@ def _student(cells: list[dict], label: re.Pattern[str]) -> str | None:
 def _without_markup(line: str) -> str:
     line = re.sub(r"</?(?:br|b|i|u|em|strong|span|font)\b[^>]*>|&nbsp;", " ", line)
     line = re.sub(r"\*\*|[`\u200b\ufeff]", "", line)
+    line = unicodedata.normalize("NFC", line)  # an accent can be stored in two ways
     return " ".join(line.split()).strip("*_ ")[:MAX_NAME]
 
 
