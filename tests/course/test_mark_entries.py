@@ -56,6 +56,14 @@ DESERVING = {
         [DESIGN, CARD, "vars().update(POWER=0)"],
         "the better counts",
     ),
+    "scored by a function": (
+        [DESIGN, "def run(): score(my_design, **RULES)", "run()", "POWER = 0", "run()"],
+        "% in code cell 4, against 0% in code cell 6",
+    ),
+    "no scorecard": (
+        [DESIGN, "my_design(pr.small_link())", "POWER = 0"],
+        "the better counts",
+    ),
     "improved below": ([STARTER, CARD, DESIGN], "% at the end, against 0%"),
     "the starter left in": ([STARTER, DESIGN], "code cell 2 is replaced"),
     "best in the middle": ([WEAKER, CARD, DESIGN, CARD, WEAKER], "in code cell 5, a"),

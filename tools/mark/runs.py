@@ -13,7 +13,7 @@ from prmimo_lite import Link
 from . import DESIGN, Refusal, inside
 from .folders import File, lay_out
 from .kernel import Limits, RunCode, Stopped, in_fresh_kernel
-from .statements import Statement, needed_names
+from .statements import Statement, needed_names, scorecards
 
 MAX_STARTS = 4
 MAX_SCORECARDS = 8
@@ -60,13 +60,13 @@ class Run:
 def plan(statements: list[Statement]) -> list[Step]:
     """The statements, with a try before each scorecard and another at the end."""
     needed = needed_names(statements)
-    cards = [statement for statement in statements if statement.is_scorecard]
+    cards = scorecards(statements)
     del cards[MAX_SCORECARDS // 2 : -MAX_SCORECARDS // 2]
     steps: list[Step] = []
     changed = True
     for k, statement in enumerate(statements):
         if statement in cards:
-            place = f"at the scorecard in code cell {statement.cell}"
+            place = f"in code cell {statement.cell}"
             steps.append(Try(place, statements[:k], changed))
             changed = False
         if statement.is_run:
@@ -85,7 +85,7 @@ class Runner:
 
     def first_run(self, file: File, statements: list[Statement]) -> Run:
         """Run everything. If the kernel stops, retry with what the design needs."""
-        needed = needed_names(statements)
+        needed = needed_names(statements) | {"RULES"}
         steps = plan(statements)
         failures: dict[Step, str] = {}
         for _ in range(MAX_STARTS):

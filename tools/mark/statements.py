@@ -25,6 +25,7 @@ OPAQUE = re.compile(r"import \*|\bexec\(|\bglobals\(\)|_magic\('(?:run|store)'")
 GROUNDWORK = re.compile(
     r"\bseed\(|\bsys\.path\b|\bchdir\(|\bpip\b|_magic\('(?:cd|writefile|file|env)'"
 )
+SCORES = re.compile(r"\b(?:score|check_entry)\(")
 # The marker makes the checks itself, and must not be made to quit.
 NOT_RUN = re.compile(r"(?:print\()?check_entry\(|(?:exit|quit)(?:\(\d*\))?$")
 
@@ -66,11 +67,6 @@ class Statement:
     def is_run(self) -> bool:
         return not NOT_RUN.match(self.code)
 
-    @property
-    def is_scorecard(self) -> bool:
-        scores = re.search(rf"(?:score|check_entry)\((?:design=)?{DESIGN}\b", self.code)
-        return bool(scores) and self.node is not None and not self.is_definition
-
 
 def statements_of(cells: Mapping[int, str]) -> list[Statement]:
     """The cells' statements, in order."""
@@ -93,6 +89,30 @@ def needed_names(statements: Iterable[Statement]) -> set[str]:
         if reads <= names:
             return names
         names |= reads
+
+
+def scorecards(statements: list[Statement]) -> list[Statement]:
+    """The statements that score the design or, if none does, those that use it.
+
+    Either may be done through the notebook's own functions.
+    """
+    functions = {
+        s.node.name: s
+        for s in statements
+        if isinstance(s.node, DEFINITIONS) and s.node.name != DESIGN
+    }
+    uses = []
+    cards = []
+    for statement in statements:
+        reached = [statement]
+        for caller in reached:  # which grows
+            called = [functions[name] for name in caller.reads & functions.keys()]
+            reached += [function for function in called if function not in reached]
+        if not statement.is_definition and any(DESIGN in s.reads for s in reached):
+            uses.append(statement)
+            if any(SCORES.search(s.code) for s in reached):
+                cards.append(statement)
+    return cards or uses
 
 
 def root_name(node: ast.expr) -> str | None:
