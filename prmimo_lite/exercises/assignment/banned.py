@@ -23,7 +23,7 @@ BANNED = (
     "antennas.switched.design_switched",
     "antennas.switched.select_states",
 )
-# The exceptions. The assignment recommends the loops of Chapters 11 and 13, which call
+# The exceptions. The assignment recommends code in Chapters 11 and 13 that calls
 # `Objective` and `capacity_slopes`. The others give no slope and no optimum.
 ALLOWED = (
     "antennas.lobe_design.fit_lobes",
