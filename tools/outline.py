@@ -32,12 +32,22 @@ def kind(cell: NotebookNode) -> str:
     return match[1] if match else ""
 
 
+def figure_of(output: NotebookNode) -> tuple[str, str] | None:
+    """The number and caption, if this output is a numbered figure or slider."""
+    pattern = rf"Figure ({NUMBER.pattern})\. (.*?)(?: \(Slider: .*)?"
+    found = re.fullmatch(pattern, output.get("data", {}).get("text/plain", ""))
+    return (found[1], found[2]) if found else None
+
+
 def figures(chapter: NotebookNode) -> list[tuple[str, str]]:
     """The number and caption of each numbered figure or slider, in order."""
-    pattern = re.compile(rf"Figure ({NUMBER.pattern})\. (.*?)(?: \(Slider: .*)?")
     outputs = (output for cell in chapter.cells for output in cell.get("outputs", []))
-    texts = (output.get("data", {}).get("text/plain", "") for output in outputs)
-    return [(found[1], found[2]) for found in map(pattern.fullmatch, texts) if found]
+    return [found for found in map(figure_of, outputs) if found]
+
+
+def cited_figures(text: str) -> list[str]:
+    """The numbers of the figures that a text cites, in order."""
+    return NUMBER.findall(" ".join(CITATION.findall(text)))
 
 
 def split_at_exercises(

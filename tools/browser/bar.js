@@ -3,8 +3,6 @@
 
 const BOOK = new URL("../../", location.href);
 const SLOW_START = 120_000; // milliseconds
-// An iPad calls itself a Mac, but no Mac has a touch screen.
-const ON_IOS = /Macintosh|iPad|iPhone/.test(navigator.userAgent) && navigator.maxTouchPoints > 1;
 
 function explainServer() {
   document.body.innerHTML = `<main id="book-needs-server">
@@ -58,7 +56,7 @@ function describe(panel) {
   if (!kernel) return "Python is not running.";
   if (!startedAt.has(kernel)) warmUp(kernel);
   if (!answered.has(kernel)) {
-    if (ON_IOS) return "Starting Python, which is reported to crash on iPads. See Help.";
+    if (ON_IOS) return "Starting Python, which has not been tried on iPads. If it crashes, see Help.";
     return Date.now() - startedAt.get(kernel) < SLOW_START
       ? "Starting Python in this tab. You can read on meanwhile."
       : "Python is still starting, which can take minutes on a slow or busy device. See Help.";

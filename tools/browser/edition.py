@@ -17,7 +17,14 @@ from . import files, runtime
 
 FOLDER = "browser"  # inside the built book
 PURE_PYTHON = ["comm", "ipywidgets", "prmimo_lite", "tqdm"]  # what Pyodide lacks
-ADDED = ["bar.css", "../lab/static/solutions.js", "copies.js", "bar.js", "saving.js"]
+ADDED = [
+    "bar.css",
+    "../lab/static/solutions.js",
+    "copies.js",
+    "ipad.js",
+    "bar.js",
+    "saving.js",
+]
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},
     "@jupyterlab/notebook-extension:tracker": {

@@ -12,6 +12,7 @@ from nbformat import NotebookNode, from_dict
 from prmimo_lite import __version__
 
 from ..course import number_of
+from ..course.book import Book
 from ..course.worksheets import worksheet
 from ..site.redirects import PAGES
 
@@ -51,11 +52,12 @@ def contents(
     notebooks: Mapping[Path, NotebookNode], address: str
 ) -> dict[str, NotebookNode]:
     """Every notebook by its path in the edition, marked with what it was made from."""
+    book = Book(notebooks, address)
     files = {}
     for path, notebook in notebooks.items():
         files[f"chapters/{path.name}"] = with_figures(notebook)
-        if number := number_of(path):
-            files[f"worksheets/{path.name}"] = worksheet(notebook, number, address)
+        if number_of(path):
+            files[f"worksheets/{path.name}"] = worksheet(path, book)
     for file in files.values():
         whole = zlib.crc32(json.dumps(file.cells, sort_keys=True).encode())
         mark = {"version": __version__, "text": digest(file), "whole": whole}

@@ -1,4 +1,4 @@
-"""The course kit: `slides` and `worksheets` for each lesson, and the package's wheel.
+"""The course kit: `slides`, `worksheets`, `pages` to read, and the package's wheel.
 
 `kit` writes it, to a folder of its own or into the site.
 """
@@ -14,6 +14,9 @@ ARCHIVE = "course-kit.zip"
 HAND_IN = "hand_in.ipynb"
 WHEEL = f"prmimo_lite-{__version__}-py3-none-any.whl"
 REQUIREMENTS = "requirements.txt"  # names the wheel, at an address that never changes
+# What a worksheet imports beside the package. It draws no slider, so any ipywidgets
+# will do. The extra `plots` would replace Colab's with one reported not to draw there.
+LIBRARIES = ["matplotlib>=3.8.4", "ipywidgets"]
 
 
 def number_of(notebook: Path) -> int | None:

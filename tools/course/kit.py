@@ -1,4 +1,4 @@
-"""Write the slides, the worksheets and the wheel."""
+"""Write the slides, the worksheets, the pages to read and the wheel."""
 
 import os
 import re
@@ -15,13 +15,14 @@ from nbformat import NotebookNode
 from .. import wheels
 from ..execution import NotebookError, cache_folder, executed
 from ..refresh import CHAPTERS, ROOT
-from . import FOLDER, HAND_IN, LESSONS, REQUIREMENTS, WHEEL, number_of
+from . import FOLDER, LESSONS, LIBRARIES, REQUIREMENTS, WHEEL, number_of, pages
+from .book import Book
 from .slides import deck
 from .worksheets import handout
 
 COURSE = ROOT / "_build" / "course"
 ASSETS = {
-    "sphinx-revealjs": ["dist/reveal.js", "dist/reveal.css"],
+    "sphinx-revealjs": ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js"],
     "sphinx-mathjax-offline": ["mathjax/tex-svg-full.js"],
 }
 
@@ -51,30 +52,29 @@ def copy_assets(folder: Path) -> None:
 
 def write(notebooks: Mapping[Path, NotebookNode], folder: Path, address: str) -> None:
     """Write the kit of these executed notebooks, for a site at `address` or none."""
-    slides, sheets = folder / "slides", folder / "worksheets"
+    book = Book(notebooks, address)
+    slides = folder / "slides"
+    sheets = folder / "worksheets"
     copy_assets(slides / "assets")
     sheets.mkdir(exist_ok=True)
     wheels.pack("prmimo_lite", folder)
     if address:
-        requirement = f"prmimo-lite[plots] @ {address}{FOLDER}/{WHEEL}\n"
-        (folder / REQUIREMENTS).write_text(requirement, "utf-8")
+        lines = [f"prmimo-lite @ {address}{FOLDER}/{WHEEL}", *LIBRARIES]
+        (folder / REQUIREMENTS).write_text("\n".join(lines) + "\n", "utf-8")
     for path, notebook in notebooks.items():
         if number := number_of(path):
             (slides / f"{path.stem}.html").write_text(deck(notebook, number), "utf-8")
-        if sheet := handout(path, notebook, address):
+        if sheet := handout(path, book):
             nbformat.write(sheet, sheets / path.name)
+    pages.write(book, folder)
 
 
 def main() -> None:
     cache = cache_folder(ROOT, ROOT / "_build")
     try:
         address = book_address(ROOT)
-        notebooks = {
-            path: executed(path, cache)
-            for path in CHAPTERS
-            if path in LESSONS or path.name == HAND_IN
-        }
+        notebooks = {path: executed(path, cache) for path in CHAPTERS}
     except (ValueError, NotebookError) as error:
         sys.exit(str(error))
     write(notebooks, COURSE, address)
-    print(f"{len(LESSONS)} decks and worksheets, and the wheel, are in {COURSE}")
+    print(f"The kit for {len(LESSONS)} lessons is in {COURSE}: see its README.md")

@@ -1,41 +1,38 @@
-"""Turn an executed chapter into a reveal.js deck."""
+"""Turn an executed chapter into a reveal.js deck, with its prose as speaker's notes."""
 
 import html
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, field
 from pathlib import Path
 from string import Template
 
-from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from ..outline import has_tag, split_at_exercises, title
+from ..outline import cited_figures, figure_of, has_tag, split_at_exercises, title
+from .prose import BOOK_LINK, EQUATION, HEADING, SLIDE, TAG, blocks, markdown
+from .questions import Question, question
 
-SLIDE = re.compile(r"<!-- slide: *(.+?)\n(.*?)-->", re.DOTALL)
-EQUATION = re.compile(r"^\$\$\n(.*?)\n\$\$$", re.DOTALL | re.MULTILINE)
+__all__ = ["EQUATION", "SLIDE", "SUMMARY", "deck"]
+
 SUMMARY = "What to remember"
 CODE_LINES = range(4, 26)  # enough to fill a slide, and few enough to read
 TEMPLATE = Template(Path(__file__).with_name("slides.html").read_text("utf-8"))
-MARKDOWN = (
-    MarkdownIt()
-    .enable("table")
-    .use(dollarmath_plugin, renderer=lambda tex, _: rf"\({html.escape(tex)}\)")
-)
+MARKDOWN = markdown()
 
 
 def deck(chapter: NotebookNode, number: int) -> str:
     """The deck's HTML. It loads its scripts from the folder `assets` beside it."""
     name = html.escape(title(chapter))
+    reader = Reader(title(chapter))
+    for cell in split_at_exercises(chapter)[0]:
+        reader.read(cell)
+    reader.end_section()
     opening = f'<section class="title"><p>Chapter {number}</p><h1>{name}</h1></section>'
-    return TEMPLATE.substitute(
-        title=name, slides="\n".join([opening, *map(Slide.html, _slides(chapter))])
-    )
+    slides = [opening, *map(Slide.html, _filled(reader.slides))]
+    return TEMPLATE.substitute(title=name, slides="\n".join(slides))
 
 
 @dataclass
@@ -43,64 +40,140 @@ class Slide:
     """A heading and, as HTML, any equations, points and one thing to look at."""
 
     heading: str
+    section: str
+    notes: list[str]  # blocks of Markdown
     equations: list[str] = field(default_factory=list)
     points: str = ""
     exhibit: str = ""
+    figure: str = ""  # the number of the exhibit, if it is a figure
     code: str = ""  # stands in for a missing exhibit
-
-    @property
-    def bare(self) -> bool:
-        return not (self.equations or self.exhibit)
+    questions: list[tuple[Question, str]] = field(default_factory=list)
 
     def html(self) -> str:
+        """The slide, after a slide for each question that it answers."""
         parts = {"points": self.points, "exhibit": self.exhibit}
         row = "".join(f'<div class="{k}">{v}</div>' for k, v in parts.items() if v)
-        return (
-            f"<section><h2>{MARKDOWN.renderInline(self.heading)}</h2>"
-            f'<div class="body">{"".join(self.equations)}'
-            f'<div class="row">{row}</div></div></section>'
-        )
+        body = f'{"".join(self.equations)}<div class="row">{row}</div>'
+        sections = [_asking(*asked) for asked in self.questions]
+        return "\n".join([*sections, _section(self.heading, body, self.notes)])
 
 
-def _slides(chapter: NotebookNode) -> list[Slide]:
-    """A slide for each comment with its first figure or table; others go alone."""
-    heading, slides = title(chapter), list[Slide]()
-    for cell in split_at_exercises(chapter)[0]:
+def _asking(asked: Question, paragraph: str) -> str:
+    parts = {"context": asked.context, "asked": asked.asked}
+    body = "".join(
+        f'<p class="{k}">{MARKDOWN.renderInline(v)}</p>' for k, v in parts.items() if v
+    )
+    return _section("A question for the class", body, [paragraph], "question")
+
+
+def _section(heading: str, body: str, notes: list[str], kind: str = "") -> str:
+    spoken = MARKDOWN.render("\n\n".join(notes))
+    return (
+        f'<section class="{kind}"><h2>{MARKDOWN.renderInline(heading)}</h2>'
+        f'<div class="body">{body}</div><aside class="notes">{spoken}</aside></section>'
+    )
+
+
+class Reader:
+    """Goes through a lesson, and makes a slide of each comment.
+
+    A comment takes the first figure or table after it in its section. Any other goes
+    on a slide of its own. Prose becomes the notes of the slide that it leads to, but
+    what follows an exhibit, or ends a section, stays with the slide before it.
+    """
+
+    def __init__(self, section: str) -> None:
+        self.section = section
+        self.slides: list[Slide] = []
+        self.open: Slide | None = None  # a comment that has no exhibit yet
+        self.prose: list[str] = []  # not yet on a slide
+        self.questions: list[tuple[Question, str]] = []  # not yet answered
+        self.after_exhibit = False
+
+    def read(self, cell: NotebookNode) -> None:
         if cell.cell_type == "markdown":
-            if sections := re.findall(r"^##+ (.+)", cell.source, re.MULTILINE):
-                heading = sections[-1]
-            for slide in _comments(cell.source):
-                heading = slide.heading
-                slides.append(slide)
-        elif slides and not slides[-1].code and not has_tag(cell, "hide-input"):
-            slides[-1].code = _code(cell)
-        for exhibit in _exhibits(cell):
-            if not slides or slides[-1].exhibit:
-                slides.append(Slide(heading))
-            slides[-1].exhibit = exhibit
-    return _filled(slides)
+            self._read_text(BOOK_LINK.sub(r"\g<words>", cell.source))
+        elif self.open and not self.open.code and not has_tag(cell, "hide-input"):
+            self.open.code = _code(cell)
+        for output in cell.get("outputs", []):
+            if exhibit := _exhibit(output):
+                self._show(exhibit, output, cell)
+
+    def end_section(self) -> None:
+        if self.slides:
+            self.slides[-1].notes += self._take_prose()
+            if self.open:  # printed numbers answer it
+                self.open.questions += self._take_questions()
+        self.open = None
+        self.after_exhibit = False
+
+    def _read_text(self, text: str) -> None:
+        start = 0
+        for comment in SLIDE.finditer(text):
+            equations = self._read_prose(text[start : comment.start()])
+            start = comment.end()
+            notes = self._take_prose()
+            if not notes and self.slides:  # its one paragraph followed an exhibit
+                notes = self.slides[-1].notes[-1:]
+            points = MARKDOWN.render(comment[2])
+            self.open = Slide(comment[1], self.section, notes, equations, points)
+            self.slides.append(self.open)
+        self._read_prose(text[start:])
+
+    def _read_prose(self, text: str) -> list[str]:
+        """Note the text, and return the numbered equations of its last section."""
+        equations = []
+        for block in blocks(text):
+            if heading := HEADING.fullmatch(block):
+                self.end_section()
+                self.section = heading[1]
+                equations.clear()
+                continue
+            if (tex := EQUATION.fullmatch(block)) and TAG.search(block):
+                equations.append(rf'<div class="math">\[{html.escape(tex[1])}\]</div>')
+            if asked := question(block):
+                self.questions.append((asked, block))
+            if self.after_exhibit:
+                self.slides[-1].notes.append(block)
+            if not self.after_exhibit or block[-1] not in ".?!*)":  # it leads on
+                self.prose.append(block)
+            self.after_exhibit = False
+        return equations
+
+    def _show(self, exhibit: str, output: NotebookNode, cell: NotebookNode) -> None:
+        slide = self.open
+        if slide is None:
+            slide = Slide(_subject(cell) or self.section, self.section, [])
+            self.slides.append(slide)
+        slide.exhibit = exhibit
+        slide.figure = (figure_of(output) or [""])[0]
+        slide.notes += self._take_prose()
+        slide.questions += self._take_questions()
+        self.open = None
+        self.after_exhibit = True
+
+    def _take_prose(self) -> list[str]:
+        taken = self.prose
+        self.prose = []
+        return taken
+
+    def _take_questions(self) -> list[tuple[Question, str]]:
+        taken = self.questions
+        self.questions = []
+        return taken
 
 
-def _comments(text: str) -> Iterator[Slide]:
-    """Each slide comment, with the numbered equations above it in its cell."""
-    start = 0
-    for comment in SLIDE.finditer(text):
-        equations = [
-            rf'<div class="math">\[{html.escape(tex)}\]</div>'
-            for tex in EQUATION.findall(text[start : comment.start()])
-            if r"\tag" in tex
-        ]
-        start = comment.end()
-        yield Slide(comment[1], equations, MARKDOWN.render(comment[2]))
+def _exhibit(output: NotebookNode) -> str:
+    data = output.get("data", {})
+    if "text/markdown" in data:
+        return MARKDOWN.render(data["text/markdown"].replace(" ± ", "\xa0±\xa0"))
+    return data.get("text/html", "")
 
 
-def _exhibits(cell: NotebookNode) -> Iterator[str]:
-    for output in cell.get("outputs", []):
-        data = output.get("data", {})
-        if "text/html" in data:
-            yield data["text/html"]
-        elif "text/markdown" in data:
-            yield MARKDOWN.render(data["text/markdown"].replace(" ± ", "\xa0±\xa0"))
+def _subject(cell: NotebookNode) -> str:
+    """What a drawing cell's first line says that it shows."""
+    found = re.match(r"# (?:Figure|Slider|Table): (.)(.*)", cell.source)
+    return found[1].upper() + found[2] if found else ""
 
 
 def _code(cell: NotebookNode) -> str:
@@ -113,24 +186,39 @@ def _code(cell: NotebookNode) -> str:
 
 
 def _filled(slides: list[Slide]) -> list[Slide]:
-    """Give points that would stand alone some code, a neighbour or a figure."""
-    figures = [slide.exhibit for slide in slides if "<img" in slide.exhibit]
+    """Give points that have no exhibit one that their own prose leads to."""
+    kept: list[Slide] = []
+    shown: dict[str, str] = {}
     for slide in slides:
-        if figures and slide.bare and slide.heading == SUMMARY:
-            slide.exhibit = figures[0]  # the summary answers the opening picture
+        if slide.figure:
+            shown[slide.figure] = slide.exhibit
         if not slide.exhibit and len(slide.equations) < 2:
-            slide.exhibit = slide.code
-    kept = slides[:1]
-    for slide in slides[1:]:
-        last = kept[-1]
-        if slide.bare and not last.points:  # they explain the figure before them
-            kept[-1] = replace(slide, exhibit=last.exhibit)
-        elif (slide.bare or last.bare) and not (slide.exhibit or last.exhibit):
-            name = f"<h3>{MARKDOWN.renderInline(slide.heading)}</h3>"
-            last.exhibit = "".join([name, *slide.equations, slide.points])
-        else:
-            kept.append(slide)
-    for last, slide in pairwise(kept):
-        if slide.bare:
+            slide.exhibit = _stand_in(slide, shown)
+        if kept and _explains(slide, kept[-1]):
+            last = kept.pop()
             slide.exhibit = last.exhibit
+            slide.notes = list(dict.fromkeys(last.notes + slide.notes))
+            slide.questions = last.questions + slide.questions
+        kept.append(slide)
     return kept
+
+
+def _stand_in(slide: Slide, shown: dict[str, str]) -> str:
+    """A table in the slide's prose, else its code, else a figure that it cites."""
+    if slide.heading == SUMMARY:  # it answers the opening picture
+        return next(iter(shown.values()), "")
+    if tables := [block for block in slide.notes if re.match(r"\|.*\n\| *:?-", block)]:
+        return MARKDOWN.render(tables[-1])
+    if slide.code or slide.equations:
+        return slide.code
+    cited = [n for n in cited_figures(" ".join(slide.notes)) if n in shown]
+    return shown[cited[-1]] if cited else ""
+
+
+def _explains(slide: Slide, last: Slide) -> bool:
+    """Are these the points for the exhibit just before them, which has none?"""
+    if last.points or slide.equations or not slide.points:
+        return False
+    if slide.exhibit:
+        return slide.exhibit == last.exhibit
+    return slide.section == last.section
