@@ -15,6 +15,8 @@ jobs:
     permissions:
       contents: read
       pages: read
+    outputs:
+      address: ${{ steps.pages.outputs.base_url }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -22,8 +24,10 @@ jobs:
           python-version: "3.11"
           cache: pip
       - id: pages
-        uses: actions/configure-pages@v5
-        continue-on-error: true  # with Pages off, the book has no address
+        uses: actions/configure-pages@v6
+        continue-on-error: true  # with Pages off, the tests still run
+      - if: steps.pages.outputs.base_url == ''
+        run: echo "::warning::GitHub Pages gave no address, so this build cannot be published. See docs/publishing.md."
       - name: Test, and build the site, the PDF and the course kit
         run: bash .ci/run
         env:
@@ -71,5 +75,10 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
+      - name: Refuse worksheets that lack the book's address
+        if: needs.test.outputs.address == ''
+        run: |
+          echo "::error::The book was built without its address. Set Settings > Pages > Source to GitHub Actions, and run all jobs again."
+          exit 1
       - id: deploy
         uses: actions/deploy-pages@v5

@@ -1,4 +1,4 @@
-"""What leaves the book: its version, worksheets, browser copies and server."""
+"""What leaves the book: its version, address, browser copies and server."""
 
 import mimetypes
 import re
@@ -7,7 +7,6 @@ import subprocess
 import sys
 from http.client import HTTPConnection
 
-import nbformat
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
@@ -15,14 +14,12 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from prmimo_lite import __version__
 from tools import serve
 from tools.browser import driver, files
-from tools.course import HAND_IN, LESSONS, kit
-from tools.course.worksheets import handout
+from tools.course import LESSONS, kit
 from tools.execution import NotebookError, executed
 from tools.refresh import CHAPTERS, ROOT
 from tools.site.redirects import PAGES
 
 ADDRESS = "https://example.org/book/"
-HANDED_OUT = [path for path in CHAPTERS if path in LESSONS or path.name == HAND_IN]
 
 
 def test_the_citation_is_valid_and_names_this_version():
@@ -31,35 +28,8 @@ def test_the_citation_is_valid_and_names_this_version():
     assert subprocess.run(command, cwd=ROOT).returncode == 0
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert citation["version"] == __version__
-
-
-@pytest.mark.parametrize("address", [ADDRESS, ""])
-@pytest.mark.parametrize("path", HANDED_OUT, ids=lambda p: p.stem)
-def test_a_handout_stands_alone(path, address, capsys):
-    sheet = handout(path, nbformat.read(path, 4), address)
-    nbformat.validate(sheet)
-    assert f"version {__version__}." in sheet.cells[0].source
-    assert (f"]({ADDRESS})" in sheet.cells[0].source) == bool(address)
-    prose = "".join(c.source for c in sheet.cells if c.cell_type == "markdown")
-    assert re.findall(r"\]\([\w./-]+\.(?:ipynb|md)\b", prose) == []
-    code = [cell for cell in sheet.cells if cell.cell_type == "code"]
-    assert not any(c.outputs or c.source.startswith("# Solution") for c in code)
-    exec(code[0].source, names := {})  # the package is present
-    assert capsys.readouterr().out == ""
-    assert names.keys() == {"__builtins__", "install_the_package"}
-
-
-def test_a_link_in_a_handout_leads_to_the_site(tmp_path):
-    text = "# T\n[a](05_sof.ipynb#x) [b](../docs/browser.md) [c](https://c.org/c.md)"
-    notebook = new_notebook(cells=[new_markdown_cell(text)])
-    assert (
-        handout(tmp_path / HAND_IN, notebook, ADDRESS)
-        .cells[0]
-        .source.endswith(
-            f"[a]({ADDRESS}chapters/05_sof.html#x) "
-            f"[b]({ADDRESS}chapters/../docs/browser.html) [c](https://c.org/c.md)"
-        )
-    )
+    settings = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    assert str(citation["date-released"].year) in settings["copyright"]
 
 
 def test_the_address_is_the_setting_or_else_the_environment(tmp_path, monkeypatch):

@@ -1,56 +1,14 @@
-"""How the tools lay out slides and stills, and what they take for a citation."""
+"""How the tools lay out stills and tables, and what they take for a citation."""
 
 import pytest
 from bs4 import BeautifulSoup
 from docutils import nodes
 from matplotlib.patches import Circle
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from prmimo_lite import plots, sliders
-from tools.course.slides import SUMMARY, deck
 from tools.outline import CITATION
 from tools.print import tables
 from tools.print.stills import grid, stills
-
-
-def comment(name):
-    return new_markdown_cell(f"<!-- slide: {name}\n- point {name}\n-->")
-
-
-def figure(name):
-    output = new_output("display_data", {"text/html": f"<img>figure {name}"})
-    return new_code_cell(metadata={"tags": ["hide-input"]}, outputs=[output])
-
-
-def slides(*cells):
-    first, last = new_markdown_cell("# T"), new_markdown_cell("## Exercises")
-    page = deck(new_notebook(cells=[first, *cells, last]), 1)
-    rows = BeautifulSoup(page, "html.parser").select(".row")
-    return [row.get_text(" ", strip=True).replace("\n", " ") for row in rows]
-
-
-def test_points_share_a_slide_with_the_first_figure_after_them():
-    found = slides(figure(1), comment("a"), figure(2), figure(3))
-    assert found == ["figure 1", "point a figure 2", "figure 3"]
-
-
-def test_points_never_stand_alone():
-    found = slides(figure(1), comment("a"), comment("b"), figure(2))
-    assert found == ["point a figure 1", "point b figure 2"]
-    assert slides(comment("a"), new_code_cell("x\n" * 4)) == ["point a x x x x"]
-    assert slides(comment("a"), comment("b")) == ["point a b point b"]
-    found = slides(figure(1), comment("a"), figure(2), comment("b"))
-    assert found[2:] == ["point b figure 2"]
-
-
-def test_the_summary_shows_the_opening_figure_wherever_it_stands():
-    found = slides(figure(1), figure(2), comment(SUMMARY), comment("a"), figure(3))
-    assert found[2] == f"point {SUMMARY} figure 1"
-
-
-def test_code_on_a_slide_comes_with_what_it_prints():
-    cell = new_code_cell("x\n" * 4, outputs=[new_output("stream", text="1 < 2")])
-    assert slides(comment("a"), cell) == ["point a x x x x 1 < 2"]
 
 
 def test_stills_are_the_chosen_frames_with_their_values(monkeypatch):

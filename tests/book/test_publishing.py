@@ -96,6 +96,16 @@ def test_the_workflow_runs_the_readme_s_tests_on_every_system():
     assert "3.11" in matrix["python"]
 
 
+def test_the_workflow_publishes_no_book_that_lacks_its_address():
+    workflow = (ROOT / ".github" / "workflows" / "book.yml").read_text("utf-8")
+    jobs = yaml.safe_load(workflow)["jobs"]
+    (build,) = (step for step in jobs["test"]["steps"] if "env" in step)
+    assert jobs["test"]["outputs"]["address"] == build["env"]["BOOK_URL"]
+    guard = jobs["publish"]["steps"][0]
+    assert guard["if"] == "needs.test.outputs.address == ''"
+    assert guard["run"].endswith("exit 1\n")
+
+
 def test_only_the_notice_that_pyzmq_gives_on_windows_is_no_error():
     notice = "Proactor event loop does not implement add_reader family of methods"
     warnings.warn(notice, RuntimeWarning, stacklevel=1)

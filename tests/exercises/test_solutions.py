@@ -39,7 +39,9 @@ def bound_by(source):
     """The names that a cell leaves in the notebook."""
     top, *inner = scopes(symtable.symtable(source, "cell", "exec"))
     names = [s for s in top.get_symbols() if s.is_assigned() or s.is_imported()]
-    names += [s for t in inner for s in t.get_symbols() if s.is_declared_global()]
+    # A walrus in a comprehension binds a global, which from 3.12 on only `top` lists.
+    symbols = [symbol for table in [top, *inner] for symbol in table.get_symbols()]
+    names += [symbol for symbol in symbols if symbol.is_declared_global()]
     return {symbol.get_name() for symbol in names}
 
 

@@ -11,7 +11,6 @@ import pytest
 from prmimo_lite import __version__
 from tools.browser import driver
 from tools.course import FOLDER, LESSONS, WHEEL, kit
-from tools.execution import cache_folder, executed
 from tools.refresh import ROOT
 
 ALONE = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -39,10 +38,10 @@ def run(scripts, tmp_path):
     remove = [scripts / "pip", "uninstall", "-qy", "prmimo-lite"]
     subprocess.run(remove, env=ALONE, check=True)
 
-    def run_(sheet):
-        copy = shutil.copy(sheet, tmp_path)
+    def run_(sheet, in_place=False, launcher=()):
+        copy = sheet if in_place else shutil.copy(sheet, tmp_path)
         command = [scripts / "jupyter-execute", "--allow-errors", "--inplace", copy]
-        subprocess.run(command, cwd=tmp_path, env=ALONE, check=True)
+        subprocess.run([*launcher, *command], cwd=tmp_path, env=ALONE, check=True)
         cells = [c for c in nbformat.read(copy, 4).cells if c.cell_type == "code"]
         return ["".join(map(text, cell.outputs)) for cell in cells]
 
@@ -56,14 +55,32 @@ def text(output):
 
 
 def first_worksheet(folder, address):
-    chapter = executed(LESSONS[0], cache_folder(ROOT, ROOT / "_build"))
-    kit.write({LESSONS[0]: chapter}, folder / FOLDER, address)
+    kit.write({LESSONS[0]: nbformat.read(LESSONS[0], 4)}, folder / FOLDER, address)
     return folder / FOLDER / "worksheets" / LESSONS[0].name
 
 
 def assert_installed_and_ran(printed):
     assert printed[0].endswith("Installed.\n"), printed[0]
     assert "FAILED" not in "".join(printed) and "Not attempted" in "".join(printed)
+
+
+def test_on_a_read_only_python_it_installs_at_home(run, scripts, tmp_path):
+    sheet = first_worksheet(tmp_path / "site", "")
+    home = tmp_path / "home"
+    home.mkdir()
+    # Root writes anywhere, unless it gives up that right.
+    launcher = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    launcher += ["env", f"HOME={home}"]
+    subprocess.run(["chmod", "-R", "a-w", scripts.parent], check=True)
+    try:
+        assert_installed_and_ran(run(sheet, in_place=True, launcher=launcher))
+        again = run(sheet, in_place=True, launcher=launcher)
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", scripts.parent], check=True)
+    assert again[0] == "" and "FAILED" not in "".join(again)
+    (folder,) = home.glob(".prmimo_lite/*")
+    assert (folder / "prmimo_lite").is_dir()
+    assert not (folder / "IPython").exists()  # nothing that the hub has already
 
 
 def test_with_no_address_it_says_how_and_then_takes_the_wheel(run, tmp_path):
@@ -91,3 +108,13 @@ def test_a_wheel_stands_in_for_a_site_that_has_gone(run, tmp_path):
         printed = run(sheet)
     assert "404" in printed[0]
     assert_installed_and_ran(printed)
+
+
+def test_it_runs_as_unpacked_and_leaves_colab_s_widgets(run, scripts, tmp_path):
+    def pip(*arguments):
+        command = [scripts / "pip", *arguments]
+        return subprocess.check_output(command, env=ALONE, text=True)
+
+    pip("install", "-q", "--no-compile", "ipywidgets==7.7.1")
+    assert_installed_and_ran(run(first_worksheet(tmp_path / "kit", ""), in_place=True))
+    assert "Version: 7.7.1\n" in pip("show", "ipywidgets")

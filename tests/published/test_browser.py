@@ -23,6 +23,10 @@ DRAWN = """() => [...document.querySelectorAll('.jp-MarkdownCell')].every(cell =
     cell.querySelector('.myst :is(p, h1, h2, h3, h4, details)')
     && [...cell.querySelectorAll('a[href]')].every(link =>
         /^(https?:|#)/.test(link.getAttribute('href'))))"""
+AS_AN_IPAD = """Object.defineProperties(navigator, {
+    userAgent: {value: navigator.userAgent.replace("X11", "Macintosh")},
+    maxTouchPoints: {value: 5},
+})"""
 
 
 def follow_link(page, site, notebook, name="Run in your browser"):
@@ -89,10 +93,7 @@ def test_before_python_starts_a_slider_moves_and_a_long_wait_is_explained(page, 
 
 
 def test_an_ipad_is_warned(page, site):
-    page.add_init_script("""Object.defineProperties(navigator, {
-        userAgent: {value: navigator.userAgent.replace("X11", "Macintosh")},
-        maxTouchPoints: {value: 5},
-    })""")
+    page.add_init_script(AS_AN_IPAD)
     follow_link(page, site, FIRST, "Run the worksheet")
     expect(page.locator("#book-status")).to_contain_text("iPads", timeout=SOON)
 
@@ -178,6 +179,34 @@ def test_a_notebook_runs_to_its_end(page, site, requests, chosen_notebook):
         expect(notebook.get_by_text("Quick mode: fewer")).to_be_visible()
     if (HTML / "browser/static/pyodide").exists():
         assert requests == []
+
+
+@pytest.mark.pyodide
+@pytest.mark.parametrize("ipad", [False, True])
+def test_python_leaves_its_wasm_gc_path_on_an_ipad_alone(page, site, ipad):
+    if ipad:
+        page.add_init_script(AS_AN_IPAD)
+    page.goto(site + edition.address(f"worksheets/{LESSONS[0].name}"))
+    cell = opened(page).locator(".jp-CodeCell").last
+    driver.wait_until_ready(page)
+    code = "import pyodide_js; print('gc', pyodide_js._module._PyEM_CountArgsPtr > 0)"
+    type_into(cell, code)
+    assert driver.run_all(page) == []
+    expect(cell.locator(".jp-OutputArea")).to_contain_text(f"gc {not ipad}")
+
+
+def test_a_worksheet_shows_the_equations_and_figures_that_it_carries(page, site):
+    sheets = (EDITION_FILES / "worksheets").glob("*.ipynb")
+    path = next(x for x in sorted(sheets) if "data:image/png" in x.read_text("utf-8"))
+    page.goto(site + edition.address(f"worksheets/{path.name}"))
+    notebook = opened(page)
+    page.wait_for_function(DRAWN)
+    picture = notebook.locator(".jp-MarkdownCell img[src^='data:']").first
+    expect(picture).to_be_visible(timeout=SOON)
+    assert picture.evaluate("img => img.naturalWidth") > 0
+    equations = path.read_text("utf-8").count("begin{equation")
+    expect(notebook.locator(".katex-display")).to_have_count(equations, timeout=SOON)
+    assert notebook.locator(".katex-error").count() == 0
 
 
 @pytest.mark.pyodide

@@ -4,10 +4,12 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 from tools.browser import edition
 from tools.course import ARCHIVE, FOLDER, HAND_IN, LESSONS, WHEEL
 from tools.course.kit import COURSE
+from tools.course.pages import GUIDES
 from tools.outline import figures, has_tag, split_at_exercises
 from tools.refresh import ROOT, execute
 
@@ -24,7 +26,12 @@ def test_the_teaching_page_links_to_the_whole_kit_and_the_archive_holds_it():
     text = (HTML / "chapters" / "teaching.html").read_text("utf-8")
     assert [name for name in wanted if f'href="../{name}"' not in text] == []
     with ZipFile(HTML / ARCHIVE) as archive:
-        for name in kit:
+        for name in [
+            *kit,
+            "README.md",
+            *GUIDES.values(),
+            f"chapters/{LESSONS[0].name}",
+        ]:
             assert (
                 archive.read(f"{FOLDER}/{name}") == (HTML / FOLDER / name).read_bytes()
             )
@@ -67,7 +74,6 @@ def test_a_deck_works_from_a_file_and_every_slide_fits(path, open_page):
             slide.get_by_role("button", name="Pause").click()
         assert "Not attempted" not in slide.inner_text()
         if slide.locator(".body").count():
-            assert slide.locator(".exhibit, .math").count() > 0, "only points"
             assert (
                 float(slide.locator(".body").evaluate("b => b.style.zoom || 1")) > 0.6
             )
@@ -77,6 +83,71 @@ def test_a_deck_works_from_a_file_and_every_slide_fits(path, open_page):
         page.keyboard.press("ArrowRight")
     assert page.evaluate("Reveal.isLastSlide()") and page.faults == []
     page.close()
+
+
+@pytest.fixture
+def deck(open_page):
+    """A deck with a slider that plays, turned to that slide."""
+    decks = sorted((COURSE / "slides").glob("*.html"))
+    page = open_page(
+        next(x for x in decks if "data-play" in x.read_text("utf-8")).as_uri()
+    )
+    page.wait_for_selector(".reveal.ready")
+    page.evaluate("""Reveal.slide(
+        Reveal.getSlides().findIndex(slide => slide.querySelector("[data-play]")))""")
+    yield page
+    page.close()
+
+
+def slide_number(page):
+    return page.evaluate("Reveal.getIndices().h")
+
+
+def test_the_keys_turn_the_slides_after_a_click_on_a_slider_or_its_button(deck):
+    start = slide_number(deck)
+    keys = {"ArrowRight": 1, "PageDown": 1, "Space": 1, "ArrowLeft": -1, "PageUp": -1}
+    for control in ("input", "button"):
+        for key, step in keys.items():
+            deck.locator(f"section.present .book-slider {control}").click()
+            deck.keyboard.press(key)
+            assert slide_number(deck) == start + step, (control, key)
+            deck.evaluate(f"Reveal.slide({start})")
+
+
+def test_a_slider_reached_by_keyboard_keeps_its_arrows_but_not_the_remote(deck):
+    start = slide_number(deck)
+    slider = deck.locator("section.present .book-slider input")
+    slider.press("Home")
+    deck.keyboard.press("ArrowRight")
+    assert slider.input_value() == "1" and slide_number(deck) == start
+    deck.keyboard.press("PageDown")
+    assert slide_number(deck) == start + 1
+
+
+def test_the_speaker_s_window_shows_the_notes_from_a_file(deck):
+    notes = deck.locator("section.present .notes")
+    expect(notes).to_be_hidden()
+    with deck.expect_popup() as popup:
+        deck.keyboard.press("s")
+    shown = popup.value.locator(".speaker-controls-notes .value")
+    expect(shown).to_contain_text(notes.text_content().strip()[:20], timeout=90_000)
+    popup.value.close()
+
+
+@pytest.mark.parametrize("name", GUIDES.values())
+def test_a_guide_works_from_a_file(name, open_page):
+    page = open_page((COURSE / name).as_uri())
+    page.evaluate("MathJax.startup.promise.then(() => {})")
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
+    assert page.locator("[data-mjx-error], [fill=red]").count() == 0
+    assert ":::" not in page.inner_text("main") and page.faults == []
+    page.close()
+
+
+@every_lesson
+def test_a_worksheet_has_the_picture_of_each_figure_that_it_carries(path):
+    for cell in nbformat.read(COURSE / "worksheets" / path.name, 4).cells:
+        assert cell.source.count("\n**Figure ") == cell.source.count("](data:image/png")
 
 
 @every_lesson

@@ -56,9 +56,9 @@ def blocks(text: str) -> list[str]:
 
 
 def sentences(paragraph: str) -> list[str]:
-    return re.split(
-        r"(?:(?<=[.?!])|(?<=[.?!][)*])|(?<=[.?!]\*\*))\s+(?![a-z(]\d|[a-z])", paragraph
-    )
+    """Split after each stop that no small letter or year follows."""
+    marked = re.sub(r"([.?!][)*]*)\s+(?![a-z]|\(\d{4})", "\\1\0", paragraph)
+    return marked.split("\0")
 
 
 def only_prose(text: str) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from .prose import sentences
 
 CONTEXT = 3  # sentences at most before the question
+ORDER = re.compile(r"\**(?:Now p|P)redict\b")
+ASIDE = re.compile(rf"^(?:{ORDER.pattern}|\(|Figure)|`")  # what a class has no use for
 
 
 @dataclass
@@ -22,30 +24,16 @@ def question(paragraph: str) -> Question | None:
     "Predict, then move the slider: which grows?" asks "Which grows?".
     """
     parts = sentences(paragraph)
-    orders = [k for k, part in enumerate(parts) if re.match(r"\**Predict\b", part)]
-    if not orders:
+    at = next((k for k, part in enumerate(parts) if ORDER.match(part)), None)
+    if at is None:
         return None
-    order = parts[orders[0]]
-    rest = order.partition(": ")[2]
-    if rest:
-        parts[orders[0]] = rest[0].upper() + rest[1:]
-    elif re.match(r"\**Predict(,| first| before|\.)", order):
-        del parts[orders[0]]
-    else:  # "Predict which mode grows." is itself the question
-        return Question(_context(parts[: orders[0]]), order)
+    if rest := parts[at].partition(": ")[2]:
+        parts[at] = rest[0].upper() + rest[1:]
     asking = [k for k, part in enumerate(parts) if part.rstrip("*").endswith("?")]
-    if not asking:
-        return Question(
-            _context(parts[: orders[0]]), parts[orders[0]] if rest else order
-        )
-    end = asking[-1] + 1
+    asking = asking or [at]  # "Predict which mode grows." is itself the question
     start = asking[-1]
     while start - 1 in asking:
         start -= 1
-    return Question(_context(parts[:start]), " ".join(parts[start:end]))
-
-
-def _context(parts: list[str]) -> str:
-    """The last few sentences, but for asides and pointers to a figure not yet shown."""
-    kept = [part for part in parts if not part.startswith(("(", "Figure"))]
-    return " ".join(kept[-CONTEXT:])
+    context = [part for part in parts[:start] if not ASIDE.search(part)]
+    asked = parts[start : asking[-1] + 1]
+    return Question(" ".join(context[-CONTEXT:]), " ".join(asked))

@@ -204,21 +204,18 @@ def _filled(slides: list[Slide]) -> list[Slide]:
 
 
 def _stand_in(slide: Slide, shown: dict[str, str]) -> str:
-    """A table in the slide's prose, else its code, else a figure that it cites."""
-    if slide.heading == SUMMARY:  # it answers the opening picture
-        return next(iter(shown.values()), "")
-    if tables := [block for block in slide.notes if re.match(r"\|.*\n\| *:?-", block)]:
-        return MARKDOWN.render(tables[-1])
-    if slide.code or slide.equations:
-        return slide.code
-    cited = [n for n in cited_figures(" ".join(slide.notes)) if n in shown]
-    return shown[cited[-1]] if cited else ""
+    """A table in the slide's prose, or else the code that follows it.
+
+    The summary repeats a figure that it cites, or else the opening one.
+    """
+    if slide.heading == SUMMARY:
+        numbers = [*cited_figures(" ".join(slide.notes[:1])), *shown]
+        return next((shown[number] for number in numbers if number in shown), "")
+    tables = [block for block in slide.notes if re.match(r"\|.*\n\| *:?-", block)]
+    return MARKDOWN.render(tables[-1]) if tables else slide.code
 
 
 def _explains(slide: Slide, last: Slide) -> bool:
     """Are these the points for the exhibit just before them, which has none?"""
-    if last.points or slide.equations or not slide.points:
-        return False
-    if slide.exhibit:
-        return slide.exhibit == last.exhibit
-    return slide.section == last.section
+    is_bare = not (slide.equations or slide.exhibit)
+    return is_bare and not last.points and slide.section == last.section

@@ -112,8 +112,9 @@ def _carry_in(
         else:
             carried[excerpt] = label
             words = relink(excerpt.text, excerpt.page, _from_any_chapter)
-            heading = f"**{', '.join(names)}**, from {excerpt.source}:"
-            copies.append(f"{heading}\n\n{words}")
+            is_figure = names[0].startswith("Figure")  # its caption names it
+            opening = "From" if is_figure else f"**{', '.join(names)}**, from"
+            copies.append(f"{opening} {excerpt.source}:\n\n{words}")
     return [" ".join(reminders), *copies] if reminders else copies
 
 

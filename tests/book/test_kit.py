@@ -1,0 +1,140 @@
+"""The worksheets and the pages of the course kit need nothing that it lacks."""
+
+import re
+import tomllib
+from functools import cache
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from prmimo_lite import __version__
+from tools.course import HAND_IN, LESSONS, LIBRARIES, kit
+from tools.course.book import Book
+from tools.course.pages import GUIDES
+from tools.course.prose import only_prose
+from tools.course.worksheets import LONG_SET_UP, citations, handout
+from tools.outline import has_tag, split_at_exercises
+from tools.refresh import CHAPTERS, ROOT
+
+ADDRESS = "https://example.org/book/"
+HANDED_OUT = [path for path in CHAPTERS if path in LESSONS or path.name == HAND_IN]
+either_address = pytest.mark.parametrize("address", [ADDRESS, ""])
+
+
+@cache
+def book(address):
+    return Book({}, address)
+
+
+def prose(cells):
+    return "\n\n".join(c.source for c in cells if c.cell_type == "markdown")
+
+
+@either_address
+@pytest.mark.parametrize("path", HANDED_OUT, ids=lambda p: p.stem)
+def test_a_handout_stands_alone(path, address, capsys):
+    sheet = handout(path, book(address))
+    nbformat.validate(sheet)
+    assert f"version {__version__}." in sheet.cells[0].source
+    assert (f"]({ADDRESS})" in sheet.cells[0].source) == bool(address)
+    if address:
+        assert (
+            re.findall(r"\]\((?!https?:|data:)", only_prose(prose(sheet.cells))) == []
+        )
+    code = [cell for cell in sheet.cells if cell.cell_type == "code"]
+    assert not any(c.outputs or c.source.startswith("# Solution") for c in code)
+    if len(code[1].source.splitlines()) > LONG_SET_UP:
+        assert code[1].metadata.jupyter.source_hidden
+    exec(code[0].source, names := {})  # the package is present
+    assert capsys.readouterr().out == ""
+    assert names.keys() == {"__builtins__", "install_the_package"}
+
+
+@either_address
+@pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
+def test_a_worksheet_carries_what_its_exercises_cite_and_links_the_rest(path, address):
+    text = prose(handout(path, book(address)).cells)
+
+    def is_carried(name):
+        number = name.strip("()")
+        marks = [rf"\tag{{{number}}}", rf"\text{{{name}:", f"**{name}.**"]
+        return any(mark in text for mark in marks)
+
+    _, exercises = split_at_exercises(nbformat.read(path, 4))
+    asked = prose(cell for cell in exercises if not has_tag(cell, "solution"))
+    assert [name for name in citations(asked) if not is_carried(name)] == []
+    unlinked = re.sub(r"\[[^\]]*\]\([^)]*\)", "", only_prose(text))
+    assert re.findall(r"Chapter \d+", unlinked) == []
+    numbered = [name for name in citations(unlinked) if not name.startswith("P")]
+    assert [name for name in numbered if not is_carried(name)] == []
+
+
+def test_code_and_mathematics_cite_nothing():
+    text = (
+        "By (8), (B.1), P2 and Figures 1.2 and 1.3; not $f (2)$, `g (3)`, h(4), (2025)"
+    )
+    assert citations(text) == ["(8)", "(B.1)", "P2", "Figure 1.2", "Figure 1.3"]
+
+
+def test_an_excerpt_comes_once_with_its_letters_or_its_picture():
+    equation = "Here $x$ is heat:\n\n$$\nx = y \\tag{8}\n$$\n\nwhere $y$ is cold."
+    data = {"text/plain": "Figure 1.99. A beam.", "image/png": "AA=="}
+    cells = [
+        new_markdown_cell(f"# T\n\n## A's part\n\nEarlier.\n\n{equation}\n\nLater."),
+        new_code_cell(outputs=[new_output("display_data", data)]),
+        new_markdown_cell("## Exercises"),
+        new_markdown_cell(":::{exercise} a\nUse (8) and Figure 1.99.\n:::"),
+        new_markdown_cell(":::{exercise} b\nUse (8) again.\n:::"),
+    ]
+    path = LESSONS[1]  # not the chapter that has the book's own (8)
+    text = prose(handout(path, Book({path: new_notebook(cells=cells)}, ADDRESS)).cells)
+    assert text.count(equation) == 1 and "Earlier" not in text and "Later" not in text
+    assert "](data:image/png;base64,AA==)\n\n**Figure 1.99.** A beam." in text
+    assert "Equation (8) is under Exercise 2.1." in text
+    assert f"({ADDRESS}chapters/{path.stem}.html#a-s-part)" in text
+
+
+@pytest.mark.parametrize(
+    ("address", "first", "second"),
+    [
+        (
+            ADDRESS,
+            f"[a]({ADDRESS}chapters/05_sof.html#x)",
+            f"[b]({ADDRESS}docs/browser.html)",
+        ),
+        ("", "[a](../chapters/05_sof.ipynb#x)", "b"),
+    ],
+)
+def test_a_link_leads_to_the_website_or_else_into_the_kit(address, first, second):
+    text = "# T\n[a](05_sof.ipynb#x) [b](../docs/browser.md) [c](https://c.org/c.md)"
+    path = ROOT / "chapters" / HAND_IN
+    notebook = new_notebook(cells=[new_markdown_cell(text)])
+    sheet = handout(path, Book({path: notebook}, address))
+    assert sheet.cells[0].source.endswith(f"{first} {second} [c](https://c.org/c.md)")
+
+
+def test_a_worksheet_asks_for_the_extra_plots_but_for_any_ipywidgets():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    plots = project["optional-dependencies"]["plots"]
+    assert set(LIBRARIES) == {re.sub("(?<=ipywidgets).*", "", x) for x in plots}
+
+
+@either_address
+def test_the_kit_has_every_file_that_it_links_to_and_no_solution(address, tmp_path):
+    kit.write(book(address).notebooks, tmp_path, address)
+    links = {}
+    for file in [tmp_path / "README.md", *tmp_path.glob("*/*.ipynb")]:
+        if file.suffix == ".ipynb":
+            text = prose(nbformat.read(file, 4).cells)
+        else:
+            text = file.read_text("utf-8")
+        assert re.findall(r":::|worked_solution|\*\*Solution|slide:", text) == []
+        links[file] = re.findall(r"\]\(([^)]+)\)", only_prose(text))
+    for file in (tmp_path / name for name in GUIDES.values()):
+        links[file] = re.findall(r'(?:href|src)="(.+?)"', file.read_text("utf-8"))
+    assert set(GUIDES.values()) <= set(links[tmp_path / "README.md"])
+    assert f"slides/{LESSONS[0].stem}.html" in links[tmp_path / "plan.html"]
+    for file, found in links.items():
+        local = [x.partition("#")[0] for x in found if not re.match("https?:|data:", x)]
+        assert [x for x in local if not (file.parent / x).exists()] == [], file.name

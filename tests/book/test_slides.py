@@ -1,0 +1,129 @@
+"""What goes on a slide and in its notes, and the questions for the class."""
+
+import re
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from tools.course import LESSONS
+from tools.course.prose import blocks
+from tools.course.questions import Question, question
+from tools.course.slides import SLIDE, SUMMARY, deck
+from tools.outline import figure_of, split_at_exercises
+
+text = new_markdown_cell
+
+
+def comment(name, prose=""):
+    return text(f"{prose}\n\n<!-- slide: {name}\n- point {name}\n-->")
+
+
+def figure(number):
+    data = {"text/html": f"<img>figure {number}", "text/plain": f"Figure 1.{number}. x"}
+    cell = new_code_cell(f"# Figure: view {number}", metadata={"tags": ["hide-input"]})
+    cell.outputs = [new_output("display_data", data)]
+    return cell
+
+
+def slides(*cells, part=".body"):
+    page = deck(new_notebook(cells=[text("# T"), *cells, text("## Exercises")]), 1)
+    found = BeautifulSoup(page, "html.parser").select(part)
+    return [x.get_text(" ", strip=True).replace("\n", " ") for x in found]
+
+
+def test_points_share_a_slide_with_the_first_figure_after_them():
+    cells = [figure(1), comment("a"), figure(2), figure(3)]
+    assert slides(*cells) == ["figure 1", "point a figure 2", "figure 3"]
+    assert slides(*cells, part="h2") == ["View 1", "a", "View 3"]
+
+
+def test_points_explain_the_figure_just_before_them_if_it_has_none():
+    found = slides(figure(1), comment("a"), comment("b"), figure(2))
+    assert found == ["point a figure 1", "point b figure 2"]
+
+
+def test_points_take_nothing_from_another_section_or_another_comment():
+    assert slides(figure(1), comment("a", "## Next")) == ["figure 1", "point a"]
+    assert slides(comment("a"), text("## Next"), figure(1)) == ["point a", "figure 1"]
+    assert slides(comment("a"), text("## Next"), new_code_cell("x\n" * 4)) == [
+        "point a"
+    ]
+    assert slides(comment("a"), figure(1), comment("b"))[1] == "point b"
+    assert slides(comment("a", "$$\nx \\tag{1}\n$$\n\n## Next")) == ["point a"]
+
+
+def test_points_with_no_figure_take_their_table_or_else_their_code():
+    cell = new_code_cell("x\n" * 4, outputs=[new_output("stream", text="1 < 2")])
+    assert slides(comment("a"), cell) == ["point a x x x x 1 < 2"]
+    assert slides(comment("a", "| b |\n|---|\n| c |"), cell) == ["point a b c"]
+
+
+@pytest.mark.parametrize(("prose", "number"), [("", 1), ("See Figure 1.2.", 2)])
+def test_the_summary_shows_the_figure_that_it_cites_or_the_opening_one(prose, number):
+    summary = comment(SUMMARY, f"## {SUMMARY}\n\n{prose}")
+    found = slides(figure(1), figure(2), summary, comment("a"), figure(3))
+    assert found[2] == f"point {SUMMARY} figure {number}"
+
+
+def test_the_notes_are_the_prose_that_leads_to_a_slide_and_that_discusses_it():
+    found = slides(
+        comment("a", "Before [a](05_sof.ipynb)."),
+        figure(1),
+        comment("b", "About 1.\n\n:::{admonition} Ours\n:class: note\nBefore b.\n:::"),
+        text("After b.\n\n## Next"),
+        comment("c", "Before c."),
+        part=".notes",
+    )
+    assert found == ["Before a. About 1.", "Ours Before b. After b.", "Before c."]
+
+
+def test_a_question_comes_before_the_slide_that_answers_it():
+    asking = "Predict, then move the slider: why?"
+    wanted = ["Why?", "point a figure 1"]
+    assert slides(comment("a", asking), figure(1)) == wanted
+    assert slides(comment("a"), text(asking), figure(1)) == wanted
+    assert slides(comment("b", asking), comment("a"), figure(1))[1:] == wanted
+    assert slides(comment("a", asking)) == ["Why?", "point a"]
+
+
+@pytest.mark.parametrize(
+    ("paragraph", "context", "asked"),
+    [
+        ("Turn it. Predict, then move it: how? And why?", "Turn it.", "How? And why?"),
+        ("Turn it. How? Predict, then move the slider.", "Turn it.", "How?"),
+        ("Predict first. It has 5.6. How? (An aside.)", "It has 5.6.", "How?"),
+        ("We call `f`. Figure 1.2 shows it. Predict first: how?", "", "How?"),
+        ("Predict which grows. It is the first.", "", "Predict which grows."),
+    ],
+)
+def test_a_question_is_taken_from_each_way_of_asking(paragraph, context, asked):
+    assert question(paragraph) == Question(context, asked)
+
+
+def test_other_prose_asks_nothing():
+    assert question("Can we predict it? Predictions vary.") is None
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
+def test_every_deck_has_its_chapter_s_points_prose_and_questions(path):
+    lesson = split_at_exercises(nbformat.read(path, 4))[0]
+    for output in (output for cell in lesson for output in cell.get("outputs", [])):
+        if figure_of(output):
+            output.data["text/html"] = "<img>"  # which a stored notebook lacks
+    prose = "\n\n".join(cell.source for cell in lesson if cell.cell_type == "markdown")
+    page = deck(new_notebook(cells=[*lesson, text("## Exercises")]), 1)
+    soup = BeautifulSoup(page, "html.parser")
+    assert len(soup.select(".points")) == len(SLIDE.findall(prose))
+
+    predictions = [x for x in blocks(prose) if re.search(r"\bPredict\b", x)]
+    assert predictions, "the lesson needs a sentence that starts with 'Predict'"
+    assert len(soup.select(".question + section")) == len(predictions)
+
+    notes = [aside.text for aside in soup.select(".notes")]
+    assert all(x.strip() for x in notes)
+    spoken = " ".join(notes)
+    assert re.findall(r":::|slide:|\$|\]\(", spoken) == []
+    openings = (re.match(r"[A-Z][a-z ,]{15,}", block) for block in blocks(prose))
+    assert [x[0] for x in openings if x and x[0] not in spoken] == []
