@@ -244,7 +244,7 @@ def shifter_matrix(phases: RealArray, n_chains: int) -> ComplexArray:
             f"n_chains is {n_chains}, which must divide {len(phases)} feeds"
         )
     wiring = np.repeat(np.eye(n_chains), len(phases) // n_chains, axis=0)
-    return np.exp(1j * phases)[:, None] * wiring
+    return np.asarray(np.exp(1j * phases)[:, None] * wiring, complex)
 
 
 def _square(name: str, values: ArrayLike) -> ComplexArray:

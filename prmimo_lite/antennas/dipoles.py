@@ -126,4 +126,5 @@ def _integral(distances: RealArray, height: float) -> ComplexArray:
 
 def _fields(places: RealArray, angles: RealArray, strength: float = 1) -> ComplexArray:
     """Each wire's far field. A wire nearer to the receiver is ahead in phase."""
-    return strength * np.exp(2j * np.pi * (places @ [np.sin(angles), np.cos(angles)]))
+    nearer = places @ [np.sin(angles), np.cos(angles)]
+    return np.asarray(strength * np.exp(2j * np.pi * nearer), complex)

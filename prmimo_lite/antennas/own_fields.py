@@ -30,7 +30,8 @@ def fourier_fit(fields: ComplexArray, angles: ArrayLike | None) -> tuple:
         if steps[0] < steps[-1] / 100 - 1e-9 * np.abs(fields).max():
             warn("patterns ends as it starts: taken as 0 to 360 degrees. Pass angles=")
             fields = fields[:, :-1]
-        n, misfit = fields.shape[1], 0
+        n = fields.shape[1]
+        misfit = np.zeros(len(fields))
         terms, orders = np.fft.fft(fields) / n, np.fft.fftfreq(n, 1 / n)
     else:
         if (angles := validate.angles("angles", angles)).shape != fields.shape[1:]:

@@ -32,7 +32,7 @@ def _worth(
     kernel = np.eye(len(column)) + mode_snr * others @ others.conj().T
     left = column if mistake == "conjugate" else column.conj()
     nats = np.log1p(mode_snr * (left @ np.linalg.solve(kernel, column)).real)
-    return nats if mistake == "nats" else nats / np.log(2)
+    return float(nats if mistake == "nats" else nats / np.log(2))
 
 
 def _worth_cases() -> list[tuple]:
