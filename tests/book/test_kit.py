@@ -57,9 +57,9 @@ def test_a_worksheet_carries_what_its_exercises_cite_and_links_the_rest(path, ad
     text = prose(handout(path, book(address)).cells)
 
     def is_carried(name):
-        number = name.strip("()")
-        marks = [rf"\tag{{{number}}}", rf"\text{{{name}:", f"**{name}.**"]
-        return any(mark in text for mark in marks)
+        if name.startswith("P"):
+            return f"Problem {name}" in text
+        return rf"\tag{{{name.strip('()')}}}" in text or f"**{name}.**" in text
 
     _, exercises = split_at_exercises(nbformat.read(path, 4))
     asked = prose(cell for cell in exercises if not has_tag(cell, "solution"))

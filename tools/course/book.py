@@ -16,7 +16,9 @@ from ..refresh import CHAPTERS, ROOT
 from . import HAND_IN, number_of
 from .prose import EQUATION, HEADING, TAG, blocks, slug
 
-PROBLEM = re.compile(r"\\text\{(P\d):")  # an equation that states one of P1 to P7
+# The paper's problems. P2 is missing, because its equation is in letters that no
+# exercise uses: the paragraph that first names it is taken instead.
+PROBLEMS = {"12": "P1", "20": "P3", "22": "P4", "23": "P5", "24": "P6", "27": "P7"}
 
 
 @dataclass(frozen=True)
@@ -128,14 +130,16 @@ def _excerpts(page: Path, notebook: NotebookNode) -> Iterator[tuple[str, Excerpt
                 excerpt = Excerpt(page, section, _passage(parts, k))
                 for number in TAG.findall(part):
                     yield f"({number})", excerpt
-                for problem in PROBLEM.findall(part):
-                    yield problem, excerpt
+                    if number in PROBLEMS:
+                        yield PROBLEMS[number], excerpt
+            elif re.search(r"\bP2\b", part):
+                yield "P2", Excerpt(page, section, _passage(parts, k))
 
 
 def _passage(parts: list[str], k: int) -> str:
-    """Equation `k`, with the words around it that say what its letters are.
+    """Block `k`, with the rest of any sentence that runs through it.
 
-    They are the paragraph that leads to it, and any that goes on with its sentence.
+    So an equation comes with the words around it, which say what its letters are.
     """
 
     def goes_on(part: str) -> bool:

@@ -122,7 +122,7 @@ class Reader:
 
     def _read_prose(self, text: str) -> list[str]:
         """Note the text, and return the numbered equations of its last section."""
-        equations = []
+        equations: list[str] = []
         for block in blocks(text):
             if heading := HEADING.fullmatch(block):
                 self.end_section()
