@@ -153,4 +153,4 @@ def _fields(places: RealArray, angles: RealArray, strength: float = 1) -> Comple
     """Return each wire's far field. A wire nearer the receiver is ahead in phase."""
     directions = np.array([np.sin(angles), np.cos(angles)])
     nearer = places @ directions  # than the origin, in wavelengths
-    return strength * np.exp(2j * np.pi * nearer)
+    return np.asarray(strength * np.exp(2j * np.pi * nearer), complex)

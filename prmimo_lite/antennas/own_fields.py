@@ -38,7 +38,7 @@ def fourier_fit(
         n_terms = fields.shape[1]
         orders = np.fft.fftfreq(n_terms, 1 / n_terms).astype(float)
         terms = np.fft.fft(fields) / n_terms
-        misfit = 0
+        misfit = np.zeros(len(fields))
     else:
         angles = validate.angles("angles", angles)
         if angles.shape != fields.shape[1:]:
