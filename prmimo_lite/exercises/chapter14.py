@@ -57,7 +57,7 @@ check = Checker(
             "that is the share which the estimate recovers. Return the rest.": (
                 lambda v, gamma: 1 - _unknown(v, gamma)
             ),
-            "the noise is missing: add the identity, as in (14.3).": (
+            "the noise is missing: add the identity, as the estimate (14.3) does.": (
                 lambda v, gamma: _unknown(v, gamma, noise=0)
             ),
             "divide by the trace of Gamma, to make it a share.": (

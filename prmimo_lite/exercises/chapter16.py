@@ -53,7 +53,7 @@ check = Checker(
             "those beams aim at their users, but have no nulls: use A's inverse.": (
                 lambda h, r: np.linalg.solve(r, h.conj().T)
             ),
-            "it is the inverse of R that appears in (16.2).": (
+            "it is the inverse of R that appears in the beams (16.2).": (
                 lambda h, r: _beams(h, np.asarray(np.linalg.inv(r), complex))
             ),
         },

@@ -53,6 +53,15 @@ SECTIONS = {
     "13_coupled_antennas": {
         "what-the-loads-earn": "13_coupled_antennas#what-the-loads-add",
     },
+    "14_channel_knowledge": {
+        "lobes-and-loads": "14_channel_knowledge#tuned-loads",
+        "when-the-directions-never-change": (
+            "14_channel_knowledge#loads-that-change-slowly"
+        ),
+    },
+    "15_real_parts": {
+        "real-parts-over-a-real-band": "15_real_parts#imperfect-parts-over-a-band",
+    },
     "14_verdict": {
         "wrong-angles-and-gains": "14_channel_knowledge#wrong-angles",
         "the-designs-for-p1": "14_channel_knowledge",
