@@ -121,5 +121,5 @@ def _floors_with_one_more(swept: ComplexArray, served: np.ndarray) -> RealArray:
     return floors
 
 
-def _diagonals(matrices: ComplexArray) -> RealArray:
+def _diagonals(matrices: np.ndarray) -> RealArray:
     return np.einsum("lkk->lk", matrices).real

@@ -17,6 +17,14 @@ def _worth(saved_db: float, chains: RealArray, savings: RealArray) -> float:
     return float(np.exp(np.interp(saved_db, savings, np.log(chains))))
 
 
+def _clamped(saved_db: float, chains: RealArray, savings: RealArray) -> float:
+    return _worth(min(saved_db, savings[-1]), chains, savings)
+
+
+def _without_logarithm(saved_db: float, chains: RealArray, savings: RealArray) -> float:
+    return float(np.interp(saved_db, savings, chains, right=np.inf))
+
+
 def _worth_cases() -> list[tuple]:
     curve = np.array([8, 16, 32]), np.array([0.0, 4, 6])
     return [(saved_db, *curve) for saved_db in (2.0, 5.5, 7.0)]
@@ -42,11 +50,9 @@ check = Checker(
         _worth_cases,
         {
             "np.interp gives the curve's last value for anything beyond it. Return "
-            "np.inf there.": lambda db, chains, savings: _worth(
-                min(db, savings[-1]), chains, savings
-            ),
+            "np.inf there.": _clamped,
             "join the points by straight lines in the logarithm of the chains.": (
-                lambda db, chains, savings: np.interp(db, savings, chains, right=np.inf)
+                _without_logarithm
             ),
             "that is the logarithm of the number of chains. Undo it.": (
                 lambda *arguments: np.log(_worth(*arguments))

@@ -56,6 +56,14 @@ SECTIONS = {
     "17_verdict": {
         "with-ideal-parts": "17_verdict#where-the-gain-went",
         "the-price-in-watts": "17_verdict#the-most-that-a-load-may-consume",
+    "14_channel_knowledge": {
+        "lobes-and-loads": "14_channel_knowledge#tuned-loads",
+        "when-the-directions-never-change": (
+            "14_channel_knowledge#loads-that-change-slowly"
+        ),
+    },
+    "15_real_parts": {
+        "real-parts-over-a-real-band": "15_real_parts#imperfect-parts-over-a-band",
     },
     "14_verdict": {
         "wrong-angles-and-gains": "14_channel_knowledge#wrong-angles",
