@@ -56,6 +56,7 @@ SECTIONS = {
     "17_verdict": {
         "with-ideal-parts": "17_verdict#where-the-gain-went",
         "the-price-in-watts": "17_verdict#the-most-that-a-load-may-consume",
+    },
     "14_channel_knowledge": {
         "lobes-and-loads": "14_channel_knowledge#tuned-loads",
         "when-the-directions-never-change": (
