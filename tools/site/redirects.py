@@ -54,7 +54,7 @@ SECTIONS = {
         "what-the-loads-earn": "13_coupled_antennas#what-the-loads-add",
     },
     "17_verdict": {
-        "with-ideal-parts": "17_verdict#where-the-gain-went",
+        "with-ideal-parts": "17_verdict#where-the-saving-went",
         "the-price-in-watts": "17_verdict#the-most-that-a-load-may-consume",
     },
     "14_channel_knowledge": {
