@@ -53,7 +53,8 @@ cover: book
 
 test-published: .venv/test.stamp pdf
 	$(BIN)/python -m tools.course
-	$(BIN)/pytest $(SIDE_BY_SIDE) tests/published -m "not pyodide"
+	$(BIN)/pytest $(SIDE_BY_SIDE) tests/published -m "not pyodide" \
+		$(if $(SAMPLE),--sample)
 
 test-browser: .venv/test.stamp
 	@test -n "$(PYODIDE)" || test "$(PYODIDE_ONLINE)" = 1 || \

@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-24.04
-    timeout-minutes: 120
+    timeout-minutes: 240
     permissions:
       contents: read
       pages: read
@@ -33,6 +33,7 @@ jobs:
         env:
           BOOK_URL: ${{ steps.pages.outputs.base_url }}
           PYODIDE_ONLINE: "1"  # run the chapters on Pyodide's official release
+          EVERY_CHAPTER: "1"
       - uses: actions/upload-artifact@v7
         with:
           name: course

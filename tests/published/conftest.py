@@ -1,5 +1,6 @@
 """A headless browser, and a server for what `make test-published` has built."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -7,10 +8,24 @@ import pytest
 from tools.browser import driver, runtime
 from tools.refresh import CHAPTERS, ROOT
 
+SAMPLE = ("01", "05", "17")  # between them, every kind of figure, slider and table
+
 
 def pytest_addoption(parser):
     text = "run only this notebook in the browser edition; may be repeated"
     parser.addoption("--chapter", action="append", default=[], help=text)
+    text = f"open only chapters {SAMPLE} in the browser, and all the other pages"
+    parser.addoption("--sample", action="store_true", help=text)
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_left_out(item):
+        chapter = re.search(r"(?<=[\[/])\d\d(?=_)", item.name)
+        return "browser" in item.fixturenames and chapter and chapter[0] not in SAMPLE
+
+    if config.getoption("sample", False):
+        config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
+        items[:] = [item for item in items if not is_left_out(item)]
 
 
 def pytest_generate_tests(metafunc):
