@@ -175,4 +175,4 @@ class Shifted:
 def _fingerprint(link: Link) -> list[int]:
     """Whole numbers that tell links apart, and that rounding errors do not change."""
     angles = np.concatenate([link.aoa, link.aod, np.angle(link.gains)])
-    return (np.round(1e4 * angles).astype(int) % 2**31).tolist()
+    return (np.round(1e4 * angles).astype(np.int64) % 2**31).tolist()
