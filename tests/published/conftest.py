@@ -8,7 +8,7 @@ import pytest
 from tools.browser import driver, runtime
 from tools.refresh import CHAPTERS, ROOT
 
-SAMPLE = ("01", "05", "17")  # between them, every kind of figure, slider and table
+SAMPLE = ("01", "05", "17")  # the first chapter, the paper's method, and the last
 
 
 def pytest_addoption(parser):
