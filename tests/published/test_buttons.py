@@ -11,6 +11,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from prmimo_lite import __version__
+from tools.course.pages import GUIDES
 from tools.refresh import METADATA, ROOT
 
 
@@ -20,7 +21,10 @@ def test_buttons_follow_the_repository_or_are_absent(tmp_path, repository):
     for name in ("_config.yml", "requirements.txt"):
         shutil.copy(ROOT / name, tmp_path)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/one\n")
-    (tmp_path / "chapters").mkdir()
+    for guide in GUIDES:  # the course kit is written from them
+        copy = tmp_path / guide.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(guide, copy)
     cells = [nbformat.v4.new_markdown_cell("# One")]
     notebook = nbformat.v4.new_notebook(cells=cells, metadata=METADATA)
     nbformat.write(notebook, tmp_path / "chapters" / "one.ipynb")

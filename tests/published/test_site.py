@@ -52,7 +52,7 @@ OVERFLOWING = """article => [...article.querySelectorAll('*')].filter(e => {
 def page(request, site, open_page):
     page = open_page(f"{site}{request.param}.html")
     page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
-    page.wait_for_load_state("networkidle")
+    page.evaluate("document.fonts.ready.then(() => true)")
     page.notebook = ROOT / f"{request.param}.ipynb"
     yield page
     page.close()
