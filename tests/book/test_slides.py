@@ -5,8 +5,10 @@ import re
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from prmimo_lite import sliders
 from tools.course import LESSONS
 from tools.course.prose import blocks
 from tools.course.questions import Question, question
@@ -58,6 +60,50 @@ def test_points_with_no_figure_take_their_table_or_else_their_code():
     cell = new_code_cell("x\n" * 4, outputs=[new_output("stream", text="1 < 2")])
     assert slides(comment("a"), cell) == ["point a x x x x 1 < 2"]
     assert slides(comment("a", "| b |\n|---|\n| c |"), cell) == ["point a b c"]
+
+
+def test_code_after_an_equation_gets_its_own_slide_if_it_prints():
+    equation = comment("a", "$$\nx \\tag{1}\n$$")
+    prints = new_code_cell("y\n" * 4, outputs=[new_output("stream", text="2")])
+    assert slides(equation, prints, comment("b"), part="h2") == ["a", "a: in code", "b"]
+    first, second = slides(equation, prints)
+    assert "y" not in first and second == "y y y y 2"
+    assert slides(equation, new_code_cell("y\n" * 4)) == [first]
+
+
+def test_tables_and_short_code_go_below_the_points_and_the_rest_beside():
+    assert slides(comment("a", "| b |\n|---|\n| c |"), part=".stack")
+    assert slides(comment("a"), new_code_cell("x\n" * 4), part=".stack")
+    assert not slides(comment("a"), new_code_cell("x\n" * 25), part=".stack")
+    assert not slides(comment("a"), figure(1), part=".stack")
+
+
+@pytest.fixture
+def slider_cell(monkeypatch):
+    cell = new_code_cell("# Slider: x", metadata={"tags": ["hide-input"]})
+
+    def display(bundle, raw):
+        cell.outputs = [new_output("display_data", {"text/html": bundle["text/html"]})]
+
+    monkeypatch.setenv("PRMIMO_QUICK", "0")
+    monkeypatch.setattr(sliders, "display", display)
+    sliders.slider(lambda _: Figure((1, 1)), [-1, 2, 30], "tilt", "A dot.", start=2)
+    return cell
+
+
+def test_a_question_shows_the_slider_s_start_and_the_answer_its_stop(slider_cell):
+    asking = text("Predict first: why?\n\n<!-- slide: a\n- point a\nslider: -1\n-->")
+    cells = [text("# T"), asking, slider_cell, text("## Exercises")]
+    page = BeautifulSoup(deck(new_notebook(cells=cells), 1), "html.parser")
+    shown = [x["alt"] for x in page.select("img:not([style*='display:none'])")]
+    assert shown == ["A dot. Here tilt = 2.", "A dot. Here tilt = -1."]
+    assert slides(asking, slider_cell) == ["Why? tilt = 2", "point a tilt -1"]
+    assert [x["value"] for x in page.select("input")] == ["0"]
+
+
+def test_a_stop_that_the_slider_lacks_is_an_error(slider_cell):
+    with pytest.raises(ValueError, match=r"slider: 3'.*'tilt' stops only at -1, 2, 30"):
+        slides(text("<!-- slide: a\n- point a\nslider: 3\n-->"), slider_cell)
 
 
 @pytest.mark.parametrize(("prose", "number"), [("", 1), ("See Figure 1.2.", 2)])

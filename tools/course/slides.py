@@ -12,6 +12,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from ..outline import cited_figures, figure_of, has_tag, split_at_exercises, title
+from .frames import first_frame, moved
 from .prose import BOOK_LINK, EQUATION, HEADING, SLIDE, TAG, blocks, markdown
 from .questions import Question, question
 
@@ -19,6 +20,9 @@ __all__ = ["EQUATION", "SLIDE", "SUMMARY", "deck"]
 
 SUMMARY = "What to remember"
 CODE_LINES = range(4, 26)  # enough to fill a slide, and few enough to read
+SHORT_CODE = 16  # lines, with what they print, that leave room for points above them
+SLIDER = re.compile(r"(?m)^slider: *(.+?) *$")  # a line of a slide's comment
+PRINTED = '<pre class="printed">'
 TEMPLATE = Template(Path(__file__).with_name("slides.html").read_text("utf-8"))
 MARKDOWN = markdown()
 
@@ -46,23 +50,40 @@ class Slide:
     points: str = ""
     exhibit: str = ""
     figure: str = ""  # the number of the exhibit, if it is a figure
+    stop: str = ""  # where the exhibit's slider opens, if not at its start
     code: str = ""  # stands in for a missing exhibit
     questions: list[tuple[Question, str]] = field(default_factory=list)
 
     def html(self) -> str:
         """The slide, after a slide for each question that it answers."""
-        parts = {"points": self.points, "exhibit": self.exhibit}
-        row = "".join(f'<div class="{k}">{v}</div>' for k, v in parts.items() if v)
-        body = f'{"".join(self.equations)}<div class="row">{row}</div>'
-        sections = [_asking(*asked) for asked in self.questions]
+        exhibit = moved(self.exhibit, self.stop) if self.stop else self.exhibit
+        row = _boxes(points=self.points, exhibit=exhibit)
+        layout = "stack" if self.points and _needs_the_width(exhibit) else "row"
+        body = f'{"".join(self.equations)}<div class="{layout}">{row}</div>'
+        sections = [_asking(*asked, self.exhibit) for asked in self.questions]
         return "\n".join([*sections, _section(self.heading, body, self.notes)])
 
 
-def _asking(asked: Question, paragraph: str) -> str:
-    parts = {"context": asked.context, "asked": asked.asked}
-    body = "".join(
-        f'<p class="{k}">{MARKDOWN.renderInline(v)}</p>' for k, v in parts.items() if v
+def _boxes(**parts: str) -> str:
+    """Each part that is not empty, in a box whose class is its name."""
+    return "".join(f'<div class="{k}">{v}</div>' for k, v in parts.items() if v)
+
+
+def _needs_the_width(exhibit: str) -> bool:
+    """Is this a table or short code, which is larger below the points than beside?"""
+    if "<pre" in exhibit:
+        return exhibit.count("\n") <= SHORT_CODE
+    return exhibit.startswith("<table")
+
+
+def _asking(asked: Question, paragraph: str, exhibit: str) -> str:
+    """The question, beside the picture that a reader of the book predicts from."""
+    words = _boxes(
+        context=MARKDOWN.renderInline(asked.context),
+        asked=MARKDOWN.renderInline(asked.asked),
     )
+    row = _boxes(words=words, still=first_frame(exhibit))
+    body = f'<div class="row">{row}</div>'
     return _section("A question for the class", body, [paragraph], "question")
 
 
@@ -115,8 +136,10 @@ class Reader:
             notes = self._take_prose()
             if not notes and self.slides:  # its one paragraph followed an exhibit
                 notes = self.slides[-1].notes[-1:]
-            points = MARKDOWN.render(comment[2])
+            points = MARKDOWN.render(SLIDER.sub("", comment[2]))
             self.open = Slide(comment[1], self.section, notes, equations, points)
+            if stop := SLIDER.search(comment[2]):
+                self.open.stop = stop[1]
             self.slides.append(self.open)
         self._read_prose(text[start:])
 
@@ -182,7 +205,7 @@ def _code(cell: NotebookNode) -> str:
         return ""
     code = highlight(cell.source, PythonLexer(), HtmlFormatter(noclasses=True))
     printed = "".join(x.text for x in cell.outputs if x.output_type == "stream")
-    return f"{code}<pre>{html.escape(printed)}</pre>" if printed else code
+    return f"{code}{PRINTED}{html.escape(printed)}</pre>" if printed else code
 
 
 def _filled(slides: list[Slide]) -> list[Slide]:
@@ -200,11 +223,15 @@ def _filled(slides: list[Slide]) -> list[Slide]:
             slide.notes = list(dict.fromkeys(last.notes + slide.notes))
             slide.questions = last.questions + slide.questions
         kept.append(slide)
+        if slide.equations and not slide.exhibit and PRINTED in slide.code:
+            heading = f"{slide.heading}: in code"
+            notes = slide.notes[-1:]
+            kept.append(Slide(heading, slide.section, notes, exhibit=slide.code))
     return kept
 
 
 def _stand_in(slide: Slide, shown: dict[str, str]) -> str:
-    """A table in the slide's prose, or else the code that follows it.
+    """A table in the slide's prose, or else, if it has no equation, the next code.
 
     The summary repeats a figure that it cites, or else the opening one.
     """
@@ -212,10 +239,13 @@ def _stand_in(slide: Slide, shown: dict[str, str]) -> str:
         numbers = [*cited_figures(" ".join(slide.notes[:1])), *shown]
         return next((shown[number] for number in numbers if number in shown), "")
     tables = [block for block in slide.notes if re.match(r"\|.*\n\| *:?-", block)]
-    return MARKDOWN.render(tables[-1]) if tables else slide.code
+    if tables:
+        return MARKDOWN.render(tables[-1])
+    return "" if slide.equations else slide.code
 
 
 def _explains(slide: Slide, last: Slide) -> bool:
     """Are these the points for the exhibit just before them, which has none?"""
     is_bare = not (slide.equations or slide.exhibit)
-    return is_bare and not last.points and slide.section == last.section
+    is_unexplained = not last.points and PRINTED not in last.exhibit
+    return is_bare and is_unexplained and slide.section == last.section
