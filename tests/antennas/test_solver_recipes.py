@@ -246,6 +246,16 @@ def test_files_and_axes_that_do_not_fit_are_named(recipes):
             antenna_at(3.5e9, **change)
 
 
+def test_an_export_that_is_cut_short_is_named(recipes):
+    index = Solver().hfss()
+    for file in (Path("element_1.ffd"), Solver().cst(0)):
+        file.write_text("\n".join(file.read_text().splitlines()[:-40]))
+    with pytest.raises(ValueError, match=r"element_1\.ffd is cut short"):
+        recipes["read_hfss"](index, watts=1)
+    with pytest.raises(ValueError, match=r"port_0\.ffs is cut short"):
+        recipes["read_ffs"]("port_0.ffs")
+
+
 def test_a_cut_of_the_other_polarisation_gets_a_warning(recipes):
     antenna_at = importer(recipes, Solver(front=(0, 0, 1)), watts=1)
     with pytest.warns(UserWarning) as caught, suppress(ValueError):  # if only noise
@@ -329,6 +339,7 @@ def test_nec_decks_that_cannot_be_read_are_named(nec):
     source = re.search(r"(?m)^ +1 +6 +1\.0000E\+00.*\n", output)[0]
     for spoilt, cause in [
         ((NEC / "sweep.out").read_text(), "2 frequencies. Run a deck for each"),
+        (output.rpartition("ANTENNA INPUT")[0], "spoilt.out is cut short"),
         (output.replace(source, 2 * source), "each EX card by one RP card"),
         (output.replace("RADIATION PATTERNS", "", 1), "each EX card by one RP card"),
         (output.replace("\n   90.00 ", "\n   80.00 "), "include theta = 90"),
