@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from hand_ins import CARD, DESIGN, FUNCTION, RULES, SET_UP, STARTER, notebook, write
 
-from prmimo_lite.exercises.assignment import score
+from prmimo_lite.exercises.assignment import check_entry, score
 from prmimo_lite.exercises.assignment.marks import capacity_marks
 from tools.mark.folders import gather
 from tools.refresh import ROOT
@@ -15,15 +15,20 @@ pytestmark = pytest.mark.usefixtures("no_kernel")
 
 LONG = "raise SystemExit"
 WEAKER = DESIGN.replace("POWER = 1", "POWER = 0.2")
+SWEEP = "for POWER in 1, 0.2:\n print(score(my_design, **RULES).share)"
 LOUD = "my_design = lambda link: lambda x: np.full((link.n_tx, len(x)), 2.0)"
 BANNED = "my_design = lambda link: pr.Lobes(FIXED.weights)"
 FIXED = "FIXED = pr.optimize_lobes(assignment_links(n_feeds=2)[0])"
 
 
-def card_of(source, seed):
+def design_of(source):
     names = {}
     exec(f"{SET_UP}\n{source}", names)
-    return score(names["my_design"], seed, **RULES)
+    return names["my_design"]
+
+
+def card_of(source, seed):
+    return score(design_of(source), seed, **RULES)
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +88,24 @@ DESERVING = {
     "quits": ([DESIGN, "exit()"], ""),
     "timed": ([f"%%time\n{DESIGN}", "%time x = 1"], ""),
     "other RULES below": ([DESIGN, CARD, "RULES['snr_db'] = 0"], ""),
+    "reads RULES, and is tested with angle errors": (
+        [
+            DESIGN.replace("**POWER", "**(RULES['snr_db'] / 5)"),
+            CARD,
+            f"RULES['angle_error_deg'] = 3\n{CARD}",
+        ],
+        "",
+    ),
+    "best in the middle of many": (
+        [WEAKER, *[CARD] * 4, "POWER = 1", CARD, "POWER = 0", *[CARD] * 4],
+        "% in code cell 8, against",
+    ),
+    "a scorecard that cannot be parsed": (
+        [DESIGN, f"{CARD} +", "POWER = 0", CARD],
+        "% in code cell 3, against 0%",
+    ),
+    "a sweep below": ([DESIGN, CARD, SWEEP], "the better counts"),
+    "a sweep, and then a choice": ([FUNCTION, SWEEP, "POWER = 1"], "the better counts"),
 }
 
 
@@ -131,6 +154,7 @@ UNCLEAR = {
         [WEAKER, CARD, "def my_design(link): return absent(link)"],
         "another my_design, at the end",
     ),
+    "scored only in a sweep": ([FUNCTION, SWEEP], "code cell 3 scores several designs"),
     "long tuning": ([WEAKER, f"def tune(): {LONG}", "POWER = tune()"], "time limit"),
     "a slow design": ([f"def my_design(link): {LONG}", CARD], "passed the time limit"),
     "weights, not an antenna": (["my_design = lambda x: np.ones((2, 8))"], "of angle"),
@@ -171,6 +195,35 @@ def test_a_saved_scorecard_that_a_fresh_run_falls_short_of_holds_the_mark(mark, 
     assert row.total == 10 + capacity_marks(share)
 
 
+@pytest.mark.parametrize(
+    ("later", "reason"),
+    [
+        ("POWER = np.load('tuned.npy')", "may need a cell that did not finish"),
+        ("def my_design(link): return absent(link)", "another my_design"),
+    ],
+)
+def test_the_saved_scorecard_of_a_draft_excuses_no_later_failure(later, reason, mark):
+    row = mark(WEAKER, CARD, later, printed=f"{card_of(WEAKER, 0)}\n")
+    assert row.total is None and reason in row.reason
+
+
+def test_a_saved_check_counts_as_a_scorecard(mark, capsys):
+    check_entry(design_of(DESIGN), **RULES)
+    row = mark(WEAKER, CARD, printed=capsys.readouterr().out)
+    assert row.total is None and "a saved scorecard shows" in row.reason
+
+
+@pytest.mark.parametrize(("checked", "feasibility"), [(WEAKER, None), (STARTER, 0)])
+def test_a_design_that_passed_its_own_check_does_not_lose_feasibility_unseen(
+    checked, feasibility, mark, capsys
+):
+    check_entry(design_of(checked), **RULES)
+    start = "START = 1 + 0.1 * np.random.default_rng().random((2, 8))"
+    design = DESIGN.replace("np.tile", "START * np.tile")
+    row = mark(start, design, printed=capsys.readouterr().out)
+    assert row.feasibility == feasibility and "a second run" in row.reason
+
+
 def test_only_an_antenna_that_the_student_saw_refused_gets_a_zero(mark):
     row = mark(LOUD, CARD)
     assert (row.status, row.total) == ("refused", 0)
@@ -195,6 +248,14 @@ def test_the_untouched_starter_is_feasible_and_says_so(mark):
             "the design may use optimize_lobes",
         ),
         (
+            ["from mine import my_design"],
+            {
+                "mine.py": "from inner import my_design",
+                "inner.py": f"{SET_UP}\n{FIXED}\n{BANNED}",
+            },
+            "the design may use optimize_lobes",
+        ),
+        (
             [
                 "hidden = getattr(pr.antennas.slopes, 'one' + '_receiver')",
                 DESIGN.replace("    seen", "    hidden(np.eye(2)[None], 1)\n    seen"),
@@ -215,6 +276,11 @@ def test_a_comparison_with_an_optimiser_costs_no_marks(mark, share):
     )  # also a local name of the design
     assert row.flags == ["another cell calls optimize_lobes"]
     assert row.total == 10 + capacity_marks(share)
+
+
+def test_a_script_that_the_notebook_never_names_raises_no_flag(mark, share):
+    row = mark(DESIGN, beside={"comparison.py": f"{SET_UP}\n{FIXED}\n{BANNED}"})
+    assert (row.flags, row.total) == ([], 10 + capacity_marks(share))
 
 
 def chapter_code(name, sign):

@@ -86,6 +86,14 @@ CLASSES = {
         {"a/e.ipynb": entry(20, "Li Wei"), "b/e.ipynb": entry(30, "Wei, Li")},
         {"Wei, Li": ""},
     ),
+    "namesakes with equal marks": (
+        {"a/e.ipynb": entry(40, "Li Wei"), "b/e.ipynb": entry(40, "Wei Li", "x = 1")},
+        {"Li Wei": ""},
+    ),
+    "one entry sent twice": (
+        {"e.ipynb": entry(30, "Ann"), "e (1).ipynb": entry(30, "Ann")},
+        {"Ann": "30"},
+    ),
     "groups": (
         {"g/a.ipynb": entry(20, "Ann"), "g/b.ipynb": entry(30, "Bo")},
         {"Ann": "20", "Bo": "30"},

@@ -8,7 +8,7 @@ from prmimo_lite.exercises.assignment.marks import capacity_marks
 
 from . import DESIGN
 from .runs import Run, Try, describe
-from .statements import Statement, needed_names
+from .statements import Statement, needed_names, scorecards
 
 SHARE_SLACK = 2  # per cent: a climb may end a little elsewhere on another processor
 
@@ -62,19 +62,37 @@ def doubts(
     if best.other_rules and (best.problem or "RULES" in needed_names(best.at.before)):
         yield f"the design was run with other RULES ({best.other_rules})"
     # The stored starter shows 0%, so that proves nothing about the student's own run.
-    if shown and abs(shown - best.public_share) <= SHARE_SLACK and not best.problem:
-        return
+    agrees = shown and abs(shown - best.public_share) <= SHARE_SLACK
+    alike = (v for v in versions if v.public_share == best.public_share)
+    first = next((v for v in alike if not v.problem), best)
+    # A scorecard that agrees vouches for the code above it, and not for a later design.
+    vouched = first.at.before if agrees and not best.problem else []
     for version in versions:
-        is_another = version.definition not in (None, best.definition)
+        is_another = version.definition not in (None, best.definition, *vouched)
         if version.problem and is_another and not version.infeasible:
             yield f"another {DESIGN}, {version.at.place}: {version.problem}"
     for statement in _lost_work(best, statements, run):
-        failure = describe(statement, run.failures[statement])
-        yield f"the design may need a cell that did not finish: {failure}"
+        if statement not in vouched:
+            failure = describe(statement, run.failures[statement])
+            yield f"the design may need a cell that did not finish: {failure}"
+    if not best.problem and (sweep := _last_sweep(first, statements)):
+        yield (
+            f"code cell {sweep.cell} scores several designs in a loop, and only the "
+            "last was tried: see which was meant"
+        )
 
 
 def _is_better(shown: int, found: int) -> bool:
     return shown > found + SHARE_SLACK and capacity_marks(shown) > capacity_marks(found)
+
+
+def _last_sweep(version: Version, everything: list[Statement]) -> Statement | None:
+    """The loop of scorecards that left the design as it is, if one did."""
+    needed = needed_names(version.at.before)
+    changing = [s for s in version.at.before if s.changes & needed]
+    if changing and changing[-1].is_loop and changing[-1] in scorecards(everything):
+        return changing[-1]
+    return None
 
 
 def _lost_work(

@@ -21,6 +21,10 @@ CARD = re.compile(  # on the public links, of a design that keeps to the rules
     r"\bseed=0, (.*)\n(?:.*\n){1,8}?Your share is (-?\d{1,6})%.*$(?!\nAgainst)",
     re.MULTILINE,
 )
+CHECK = re.compile(  # what check_entry prints for a design that keeps to the rules
+    r"^(budget=.*)\n(?:.*\n){1,8}?Feasibility: (\d+) .* a share of (-?\d{1,6})%",
+    re.MULTILINE,
+)
 
 
 class NotANotebook(Refusal):
@@ -39,12 +43,15 @@ class Notebook:
         What follows "Name or number:", or None if the notebook has no such line.
     shown
         For each set of rules, the best share on a scorecard in the saved outputs.
+    passed_check
+        Whether a saved check_entry told the student that the design is repeatable.
     """
 
     cells: dict[int, str]
     notes: list[str]
     student: str | None = None
     shown: dict[str, int] = field(default_factory=dict)
+    passed_check: bool = False
 
     @property
     def code(self) -> str:
@@ -79,7 +86,8 @@ def read_notebook(path: Path) -> Notebook:
     if not student:
         prose = [cell for cell in cells if cell.get("cell_type") != "code"]
         student = _student(prose, OWN_LABEL) or student
-    return Notebook(sources, notes, student, _shown(code))
+    printed = ["".join(_printed(cell)) for cell in code]
+    return Notebook(sources, notes, student, _shown(printed), _passed_check(printed))
 
 
 def _content(path: Path) -> bytes:
@@ -164,12 +172,19 @@ def _without_markup(line: str) -> str:
     return " ".join(line.split()).strip("*_ ")[:MAX_NAME]
 
 
-def _shown(code: list[dict]) -> dict[str, int]:
+def _shown(printed: list[str]) -> dict[str, int]:
     best: dict[str, int] = {}
-    for cell in code:
-        for rules, share in CARD.findall("".join(_printed(cell))):
+    for text in printed:
+        checks = [(rules, share) for rules, _, share in CHECK.findall(text)]
+        for rules, share in CARD.findall(text) + checks:
             best[rules] = max(int(share), best.get(rules, int(share)))
     return best
+
+
+def _passed_check(printed: list[str]) -> bool:
+    """The stored starter's check shows 0%, and is not the student's own."""
+    checks = [check for text in printed for check in CHECK.findall(text)]
+    return any(marks != "0" and share != "0" for _, marks, share in checks)
 
 
 def _printed(cell: dict) -> Iterator[str]:

@@ -60,12 +60,20 @@ class File:
 
     @property
     def modules(self) -> dict[str, str]:
-        """The student's own modules, by name: beside it, or written by a cell."""
+        """The student's modules that it names: beside it, or written by a cell."""
         found = {f.name.stem: f.source for f in self.beside if f.name.suffix == ".py"}
         for cell in self.notebook.cells.values() if self.notebook else []:
             if written := WRITTEN_MODULE.match(cell):
                 found[written[1]] = written[2]
-        return found
+        named: dict[str, str] = {}
+        sources = [self.source]
+        for code in sources:  # which grows
+            for name, source in found.items():
+                is_named = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", code)
+                if (is_named or name == "__init__") and name not in named:
+                    named[name] = source
+                    sources.append(source)
+        return named
 
     @property
     def source(self) -> str:

@@ -35,7 +35,7 @@ class Result:
 
     student: str
     row: Row
-    has_design: bool
+    code: str
     held: bool = False
     look_at: list[str] = field(default_factory=list)
 
@@ -113,7 +113,7 @@ def _of_one_hand_in(files: list[File], rows: Mapping[File, Row]) -> Result:
     row = rows[chosen]
     names = [file.student for file in [chosen, *files] if file.student]
     student = names[0] if names else str(chosen.owner or chosen.name)
-    result = Result(student, row, has_design=DESIGN in chosen.source)
+    result = Result(student, row, chosen.source)
     if row.total is None:
         result.look_at.append(row.reason if entries else f"no entry: {row.reason}")
     result.look_at += row.flags
@@ -162,10 +162,11 @@ def _may_be_better(file: File, row: Row, chosen: File, best: Row) -> bool:
 def _of_one_name(found: list[Result]) -> Result:
     """Hand-ins that give one name: a second attempt, a namesake, or a copy."""
     # A named notebook that never mentions the design is one of experiments.
-    entries = [result for result in found if result.has_design] or found
+    entries = [result for result in found if DESIGN in result.code] or found
     best = max(entries, key=lambda result: result.total or 0)
     if others := [result for result in entries if result is not best]:
         listed = ", ".join(result.row.file for result in others)
         best.look_at.append(f"the same name is in {listed}")
-        best.held |= any(result.total != best.total for result in others)
+        # Equal marks are common, and one mark for two namesakes would lose a student.
+        best.held |= any((r.total, r.code) != (best.total, best.code) for r in others)
     return best

@@ -99,8 +99,9 @@ class Marker:
         run = self.runner.first_run(file, statements)
         row.notes += _failure_notes(run)
         versions = self._versions(run)
-        # Of two that tie, the later: the student may have mended it.
-        best = max(reversed(versions), key=_merit)
+        # Of two that tie, the one under the marker's rules, and then the later: the
+        # student may have mended it.
+        best = max(reversed(versions), key=lambda v: (_merit(v), not v.other_rules))
         row.notes += _version_notes(best, versions)
         row.notes += _untried_notes(statements, versions)
         if best.other_rules:
@@ -140,7 +141,13 @@ class Marker:
                 reasons.append(f"{DESIGN} is isotropic: look for the real design")
         if reasons and best.share < FULL_SHARE:  # or no other design could do better
             raise Refusal("; ".join(reasons))
-        self._give_marks(row, best.capacities, self._repeat(file, run, best))
+        second = self._repeat(file, run, best)
+        if notebook.passed_check and disagreement(best.capacities, second):
+            raise Refusal(
+                "a second run of the notebook differs, though its saved check_entry "
+                f"passed: look for unseeded random numbers outside {DESIGN}"
+            )
+        self._give_marks(row, best.capacities, second)
 
     def _give_marks(self, row: Row, first: RealArray, second: RealArray) -> None:
         row.status = "flagged" if row.flags else "marked"

@@ -16,7 +16,6 @@ from .kernel import Limits, RunCode, Stopped, in_fresh_kernel
 from .statements import Statement, needed_names, scorecards
 
 MAX_STARTS = 4
-MAX_SCORECARDS = 8
 INSIDE = "__import__('sys').modules['_marker']"
 PRELUDE = """\
 import importlib.util, sys
@@ -61,7 +60,6 @@ def plan(statements: list[Statement]) -> list[Step]:
     """The statements, with a try before each scorecard and another at the end."""
     needed = needed_names(statements)
     cards = scorecards(statements)
-    del cards[MAX_SCORECARDS // 2 : -MAX_SCORECARDS // 2]
     steps: list[Step] = []
     changed = True
     for k, statement in enumerate(statements):

@@ -58,9 +58,17 @@ class Statement:
         return bool(OPAQUE.search(self.code))
 
     @property
+    def is_loop(self) -> bool:
+        return isinstance(self.node, ast.For | ast.While)
+
+    @property
+    def uses_design(self) -> bool:
+        """A cell that cannot be parsed here may have run in the student's Python."""
+        return DESIGN in (self.code if self.node is None else self.reads)
+
+    @property
     def is_groundwork(self) -> bool:
-        is_loop = isinstance(self.node, ast.For | ast.While)
-        prepares = bool(GROUNDWORK.search(self.code)) and not is_loop
+        prepares = bool(GROUNDWORK.search(self.code)) and not self.is_loop
         return prepares or self.is_definition or self.is_opaque
 
     @property
@@ -108,7 +116,7 @@ def scorecards(statements: list[Statement]) -> list[Statement]:
         for caller in reached:  # which grows
             called = [functions[name] for name in caller.reads & functions.keys()]
             reached += [function for function in called if function not in reached]
-        if not statement.is_definition and any(DESIGN in s.reads for s in reached):
+        if not statement.is_definition and any(s.uses_design for s in reached):
             uses.append(statement)
             if any(SCORES.search(s.code) for s in reached):
                 cards.append(statement)
