@@ -230,6 +230,11 @@ def test_only_an_antenna_that_the_student_saw_refused_gets_a_zero(mark):
     assert "public_links[0]: too much power" in row.reason
 
 
+def test_the_stored_scorecard_of_the_starter_holds_no_refusal(mark):
+    row = mark(LOUD, CARD, printed=f"{card_of(STARTER, 0)}\n")
+    assert (row.status, row.total) == ("refused", 0)
+
+
 def test_the_untouched_starter_is_feasible_and_says_so(mark):
     row = mark(STARTER, CARD)
     assert (row.total, row.notes) == (

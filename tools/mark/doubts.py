@@ -52,7 +52,8 @@ def doubts(
 
     `shown` is the best share on a scorecard that was saved in the notebook.
     """
-    if shown is not None and (best.problem or _is_better(shown, best.public_share)):
+    # The stored starter shows 0%, so that proves nothing about the student's own run.
+    if shown and (best.problem or _is_better(shown, best.public_share)):
         found = "none" if best.problem else f"{best.public_share}%"
         yield (
             f"a saved scorecard shows {shown}% on the public links, but a fresh run of "
@@ -61,7 +62,6 @@ def doubts(
         )
     if best.other_rules and (best.problem or "RULES" in needed_names(best.at.before)):
         yield f"the design was run with other RULES ({best.other_rules})"
-    # The stored starter shows 0%, so that proves nothing about the student's own run.
     agrees = shown and abs(shown - best.public_share) <= SHARE_SLACK
     alike = (v for v in versions if v.public_share == best.public_share)
     first = next((v for v in alike if not v.problem), best)
