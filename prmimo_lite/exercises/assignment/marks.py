@@ -30,5 +30,6 @@ def disagreement(first: RealArray, second: RealArray) -> str:
         return ""
     return (
         f"a second run differs by up to {gap:.2g} bit/s/Hz on a link: seed any "
-        "random numbers inside my_design, and do not let it depend on the clock"
+        "random numbers, inside my_design and in the cells that it uses, and do not "
+        "let it depend on the clock"
     )
