@@ -172,7 +172,8 @@ def test_a_notebook_runs_to_its_end(page, site, requests, chosen_notebook):
     notebook = follow_link(page, site, f"chapters/{chosen_notebook.name}")
     driver.wait_until_ready(page)
     assert driver.run_all(page) == []
-    if figures(nbformat.read(chosen_notebook, 4)):
+    drawn = figures(nbformat.read(chosen_notebook, 4))
+    if len(drawn) > folded_figures(chosen_notebook):
         assert notebook.locator(".jp-OutputArea img").count() > 0
     assert not any(solution_outputs(page))
     if "quick_mode()" in chosen_notebook.read_text("utf-8"):
