@@ -21,7 +21,7 @@ from prmimo_lite.antennas.dipoles import ring_positions
 from prmimo_lite.exercises.assignment import assignment_links, score
 
 HERE = Path(__file__).parent
-RELEASES = ("9f72643", "2511c4d", "370b4b3")
+RELEASES = ("9f72643", "2511c4d", "370b4b3", "fd7b916")
 every_release = pytest.mark.parametrize("release", RELEASES)
 
 
@@ -141,6 +141,15 @@ def test_pickled_users_and_antennas_over_a_band_load_whole():
     rate = pytest.approx(stored["rates"]["dipoles"])
     assert pr.sum_capacity(*stored["transmitter"]) == rate
     assert stored["antennas"]["dipoles"].capacity(stored["measured"], loads) == rate
+
+
+def test_a_site_s_pickled_designs_and_their_contest_load_whole():
+    stored = unpickled("fd7b916")
+    model = pr.ClusteredModel(1, n_rx=1)
+    again = pr.monte_carlo(model, stored["designs"], range(21), 4, progress=False)
+    for result in (stored["contest"], again):
+        saved = result.saved_db("fixed")["tuned"]
+        assert_allclose(saved, stored["saved"]["tuned"], atol=0.02)
 
 
 @every_release
