@@ -12,6 +12,7 @@ import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.projections.polar import PolarAxes
@@ -44,11 +45,15 @@ SCHEMES = {
     "loads": ("#D55E00", "-", "s"),
     "phase shifters": ("#0072B2", "-.", "D"),
 }
+# For a reader's own designs. No scheme above has any of these colours or markers.
+OWN_COLOURS = ("#E7298A", "#117733", "#332288", "#A6761D", "#17A2A8", "#7F0000")
+OWN_MARKERS = ("X", "d", "H", "1", "8")
+DASHES = ("-", "--", "-.", ":")
 
 
 def use_style() -> None:
-    """Draw every later figure in the book's style."""
-    plt.style.use(Path(__file__).with_name("book.mplstyle"))
+    """Draw every later figure in the book's style, whatever style was in use."""
+    plt.style.use(["default", Path(__file__).with_name("book.mplstyle")])
 
 
 def scheme(name: str, **changes: Any) -> dict[str, Any]:
@@ -63,22 +68,66 @@ def scheme(name: str, **changes: Any) -> dict[str, Any]:
     return {**dict(look), "label": name, **changes}
 
 
-def capacity_curves(ax: Axes, result: MonteCarloResult) -> None:
-    """Plot each design's mean capacity against SNR, with its 95% band."""
+def capacity_curves(ax: Axes, result: MonteCarloResult, label: str = "") -> None:
+    """Plot each design's mean capacity against SNR, with its 95% interval.
+
+    The book's designs keep their looks, and any other gets one of its own. To draw
+    several results on the same axes, give each a `label`, which the legend adds to the
+    names of its designs.
+    """
+    order = np.argsort(result.snr_db)
+    snr_db = result.snr_db[order]
     for name, mean in result.mean.items():
-        (line,) = ax.plot(result.snr_db, mean, **scheme(name))
-        low, high = result.interval[name]
-        ax.fill_between(result.snr_db, low, high, color=line.get_color(), alpha=0.25)
-    ax.set(xlabel="SNR (dB)", ylabel="capacity (bit/s/Hz)")
+        look = _unused_look(ax, name)
+        legend = f"{name}, {label}" if label else name
+        ax.plot(snr_db, mean[order], label=legend, **look)
+        low, high = result.interval[name][:, order]
+        if snr_db[0] == snr_db[-1]:  # a band would have no width
+            ax.vlines(snr_db, low, high, color=look["color"], linestyle="-")
+        else:
+            ax.fill_between(snr_db, low, high, color=look["color"], alpha=0.25)
+    what = f"added capacity over {result.baseline}" if result.baseline else "capacity"
+    ax.set(xlabel="SNR (dB)", ylabel=f"{what} (bit/s/Hz)")
     ax.legend()
+
+
+def _unused_look(ax: Axes, name: str) -> dict[str, Any]:
+    """A look for a design's curve. Drawn again, it has other dashes and is hollow."""
+    earlier = [line.get_gid() for line in ax.lines if line.get_gid()]
+    if name in SCHEMES:
+        colour, dashes, marker = SCHEMES[name]
+    else:
+        names = dict.fromkeys([*earlier, name])
+        k = [x for x in names if x not in SCHEMES].index(name)
+        colour = OWN_COLOURS[k % len(OWN_COLOURS)]
+        dashes = DASHES[k % len(DASHES)]
+        marker = OWN_MARKERS[k % len(OWN_MARKERS)]
+    repeats = earlier.count(name)
+    return {
+        "color": colour,
+        "linestyle": DASHES[(DASHES.index(dashes) + repeats) % len(DASHES)],
+        "marker": marker or "_",
+        "fillstyle": "none" if repeats else "full",
+        "gid": name,
+    }
 
 
 def heat_map(ax: Axes, matrix: ArrayLike, label: str = "", **options: Any) -> AxesImage:
     """Draw a matrix, counting rows and columns from 1. `label` adds a colour bar."""
+    if np.ndim(matrix) != 2:
+        raise ValueError(f"matrix must have two axes, not the shape {np.shape(matrix)}")
+    if np.iscomplexobj(matrix):
+        raise ValueError("matrix is complex: draw abs(matrix), or its real part")
     rows, columns = np.shape(matrix)
-    extent = (0.5, columns + 0.5, rows + 0.5, 0.5)
-    options = {"aspect": "auto", "interpolation": "nearest", **options}
-    image = ax.imshow(matrix, extent=extent, **options)
+    bottom, top = rows + 0.5, 0.5
+    if (options.get("origin") or plt.rcParams["image.origin"]) == "lower":
+        bottom, top = top, bottom
+    defaults = {
+        "aspect": "auto",
+        "interpolation": "nearest",
+        "extent": (0.5, columns + 0.5, bottom, top),
+    }
+    image = ax.imshow(matrix, **(defaults | options))
     ax.grid(False)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(5, integer=True))
@@ -122,6 +171,11 @@ def estimate(samples: ArrayLike, digits: int = 1, signed: bool = False) -> str:
     >>> estimate([1, 2, 3], signed=True)
     '+2.0 ± 2.5'
     """
+    if any(size > 1 for size in np.shape(samples)[1:]):
+        raise ValueError(
+            f"samples has the shape {np.shape(samples)}, and one estimate would pool "
+            "its columns: pass one SNR's column, such as samples[:, 0]"
+        )
     low, high = confidence_interval(np.ravel(samples))
     mean = round(float(np.mean(np.ravel(samples))), digits) + 0  # never "-0.0"
     text = f"{mean:{'+' * signed}.{digits}f} ± {(high - low) / 2:.{digits}f}"
@@ -134,16 +188,22 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in [header, ["---"] * len(header), *rows]:
         if len(row) != len(header):
             raise ValueError(f"the header has {len(header)} cells, unlike row {row}")
-        cells = (f"{x:.2f}" if isinstance(x, float) else str(x) for x in row)
-        lines.append("| " + " | ".join(cells) + " |")
+        lines.append("| " + " | ".join(map(_cell, row)) + " |")
     text = "\n".join(lines)
     display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return f"{value:z.2f}"  # the z turns -0.00 into 0.00
+    return str(value)
 
 
 def render(figure: Figure) -> Image.Image:
     """Draw and close a figure. A palette of 256 colours keeps pages light."""
     plt.close(figure)
-    figure.set_facecolor("white")
+    if to_rgba(figure.get_facecolor())[3] < 1:  # a page may be dark behind it
+        figure.set_facecolor("white")
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # savefig draws twice
     picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
     return picture.quantize(256, Image.Quantize.MAXCOVERAGE)

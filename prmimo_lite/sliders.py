@@ -3,10 +3,12 @@
 import html
 from collections.abc import Callable, Iterable
 from functools import cache
+from numbers import Real
 from types import FunctionType
 from typing import Any
 
 import ipywidgets
+import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 from PIL.Image import Image
@@ -65,14 +67,15 @@ def slider(
     values = list(values)
     if not 2 <= len(values) <= MAX_FRAMES:
         raise ValueError(f"a slider takes 2 to {MAX_FRAMES} values, not {len(values)}")
-    if start is not None and start not in values:
+    first = 0 if start is None else _position(start, values)
+    if first is None:
         raise ValueError(f"start is {start!r}, which is not one of the values")
-    first = 0 if start is None else values.index(start)
     stills = [] if stills is None else list(stills)
-    if any(x not in values for x in stills):
+    printed = [_position(x, values) for x in stills]
+    if None in printed:
         raise ValueError(f"stills is {stills!r}, but must list some of the values")
-    printed = [values.index(x) for x in stills] or sorted({0, first, len(values) - 1})
-    texts = [f"{x:.4g}" if isinstance(x, float) else str(x) for x in values]
+    printed = printed or [*sorted({0, first, len(values) - 1})]
+    texts = _texts(values)
     alts = [f"{alt} Here {label} = {text}." for text in texts]
     frame = _frames(_snapshot(draw) if is_quick() else draw, values)
     if is_quick():
@@ -91,6 +94,38 @@ def slider(
     if number:
         bundle["text/plain"] = f"Figure {number}. {caption} (Slider: {label})"
     display(bundle, raw=True)
+
+
+def _is_float(value: Any) -> bool:
+    return isinstance(value, float | np.floating)
+
+
+def _rounding(values: list) -> float:
+    """How far rounding may have moved a value: a millionth of the smallest step."""
+    steps = np.diff(np.unique([x for x in values if _is_float(x) and np.isfinite(x)]))
+    return 1e-6 * float(steps.min()) if len(steps) else 0
+
+
+def _position(wanted: Any, values: list) -> int | None:
+    """Where a value is among the stops. So 0.3 finds 0.30000000000000004."""
+    if wanted in values:
+        return values.index(wanted)
+    for k, value in enumerate(values):
+        comparable = _is_float(value) and isinstance(wanted, Real)
+        if comparable and abs(value - wanted) <= _rounding(values):
+            return k
+    return None
+
+
+def _texts(values: list) -> list[str]:
+    """A label for each stop, with as many digits as it takes to tell them apart."""
+    noise = _rounding(values)
+    values = [0.0 if _is_float(x) and abs(x) <= noise else x for x in values]
+    for digits in range(4, 18):
+        texts = [f"{x:.{digits}g}" if _is_float(x) else str(x) for x in values]
+        if len(set(texts)) == len(set(map(str, values))):
+            break
+    return texts
 
 
 def _snapshot(draw: Callable) -> Callable:
@@ -164,6 +199,7 @@ def _static(frame: Callable, texts: list, alts: list, first: int, label: str) ->
     return (
         f'<div class="book-slider-bar"><span>{label}</span> '
         f'<input type="range" min="0" max="{len(texts) - 1}" value="{first}" '
+        'data-lm-suppress-shortcuts="true" '  # or JupyterLab takes the arrow keys
         f'autocomplete="off" aria-label="{label}" aria-valuetext="{shown}" '
         f'data-texts="{stops}" oninput="{html.escape(_SHOW_FRAME)}"> '
         f"<output>{shown}</output></div>{images}"
