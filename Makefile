@@ -77,7 +77,7 @@ bench-browser: .venv/test.stamp
 	$(BIN)/python -m benchmarks.browser $(CHAPTERS)
 
 refresh: .venv/book.stamp
-	PRMIMO_QUICK=0 $(ONE_THREAD) $(BIN)/python -m tools.refresh $(CHAPTERS)
+	$(BIN)/python -m tools.refresh $(if $(filter 1,$(STALE)),--stale) $(CHAPTERS)
 
 clean:
 	rm -rf _build

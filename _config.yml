@@ -5,8 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: cache
-  timeout: 1800
+  execute_notebooks: "off"  # the notebooks hold their outputs: see make refresh
   stderr_output: error
 
 # The buttons for Binder, the source and reporting an error. Leave the url empty to
@@ -39,10 +38,10 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
-    tools.execution: .
     tools.site.cells: .
     tools.site.companions: .
     tools.site.equations: .
+    tools.site.fresh: .
     tools.site.glossary: .
     tools.site.links: .
     tools.site.redirects: .
@@ -56,14 +55,7 @@ sphinx:
     tools.print.typeset: .
   config:
     myst_heading_anchors: 3
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
-    nb_merge_streams: true
     nb_render_markdown_format: myst
-    # A page has no kernel, so it shows a slider's frames in place of its widget.
-    nb_ipywidgets_js: {}
-    nb_mime_priority_overrides:
-      - [html, application/vnd.jupyter.widget-view+json, null]
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_custom_sections: [[Attributes, params_style]]

@@ -14,7 +14,7 @@ import nbformat
 from playwright.sync_api import Browser
 
 from tools.browser import driver, edition, runtime
-from tools.refresh import CHAPTERS
+from tools.stored import CHAPTERS
 
 from .notebooks import notebook_file
 from .report import header, row

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import nbformat
 
-from tools.execution import KERNEL_ENVIRONMENT
-from tools.refresh import CHAPTERS, execute
+from tools.execution import execute
+from tools.stored import CHAPTERS
 
 from .memory import peak_megabytes
 from .report import header, row
@@ -34,7 +34,7 @@ def main() -> None:
     parser.add_argument("notebooks", nargs="*", type=notebook_file, default=CHAPTERS)
     parser.add_argument("--quick", action="store_true", help="draw as on Binder")
     arguments = parser.parse_args()
-    os.environ.update(KERNEL_ENVIRONMENT, PRMIMO_QUICK=str(int(arguments.quick)))
+    quick = str(int(arguments.quick))
     if sys.platform == "linux":
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
@@ -42,7 +42,7 @@ def main() -> None:
     slow = []
     for path in arguments.notebooks:
         start = time.perf_counter()
-        job = partial(execute, nbformat.read(path, 4), path.parent)
+        job = partial(execute, nbformat.read(path, 4), path.parent, PRMIMO_QUICK=quick)
         peak = peak_megabytes(job, children_only=True)  # the kernel and its workers
         seconds = time.perf_counter() - start
         row(path.stem, round(seconds), round(peak))

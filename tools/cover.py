@@ -1,12 +1,10 @@
-"""Make the README's picture from four figures of the built book: make cover."""
-
-import base64
-import io
+"""Make the README's picture from four figures of the book: make cover."""
 
 from PIL import Image, ImageOps
 
-from .execution import cache_folder, executed
-from .refresh import ROOT
+from .outline import figure_of
+from .pictures import shown_picture
+from .stored import ROOT, read_current
 
 FIGURES = {
     "0.1": "index",
@@ -18,12 +16,11 @@ WIDTH, HEIGHT, MARGIN = 800, 520, 20
 
 
 def figure(number: str, chapter: str) -> Image.Image:
-    cache = cache_folder(ROOT, ROOT / "_build")
-    for cell in executed(ROOT / "chapters" / f"{chapter}.ipynb", cache).cells:
+    (notebook,) = read_current([ROOT / "chapters" / f"{chapter}.ipynb"]).values()
+    for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            if data.get("text/plain", "").startswith(f"Figure {number}. "):
-                return Image.open(io.BytesIO(base64.b64decode(data["image/png"])))
+            if (found := figure_of(output)) and found[0] == number:
+                return shown_picture(output)
     raise ValueError(f"{chapter} has no Figure {number}")
 
 
@@ -31,9 +28,7 @@ def main() -> None:
     cover = Image.new("RGB", (2 * WIDTH, 2 * HEIGHT), "white")
     size = WIDTH - 2 * MARGIN, HEIGHT - 2 * MARGIN
     for k, (number, chapter) in enumerate(FIGURES.items()):
-        panel = ImageOps.pad(
-            figure(number, chapter).convert("RGB"), size, color="white"
-        )
+        panel = ImageOps.pad(figure(number, chapter), size, color="white")
         cover.paste(panel, (k % 2 * WIDTH + MARGIN, k // 2 * HEIGHT + MARGIN))
     cover.save(ROOT / "docs" / "cover.png", optimize=True)
 

@@ -1,89 +1,82 @@
-"""Run chapters and store their text outputs: python -m tools.refresh [NOTEBOOK ...]."""
+"""Run chapters and store their outputs: python -m tools.refresh [NOTEBOOK ...]."""
 
 import argparse
-import os
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
+from joblib import cpu_count
 from nbformat import NotebookNode
+from tqdm import tqdm
 
-from .outline import kind
-
-ROOT = Path(__file__).resolve().parents[1]
-CHAPTERS = sorted((ROOT / "chapters").glob("*.ipynb"))
-TEXT_TYPES = ("text/plain", "text/markdown")
-METADATA = {
-    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-}
-
-FOLDED = {
-    "Set-up": "the set-up",
-    "Figure": "the drawing code",
-    "Slider": "the drawing code",
-    "Table": "the table's code",
-    "Checks": "the checks",
-}
+from .execution import run_side_by_side
+from .stored import CHAPTERS, is_stale, settle, tidy
 
 
-def execute(notebook: NotebookNode, folder: Path) -> None:
-    """Run every cell in a fresh kernel. An error in a cell raises."""
-    client = NotebookClient(
-        notebook,
-        timeout=1800,
-        kernel_name="python3",
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": str(folder)}},
-    )
-    client.execute(env={**os.environ, "TQDM_DISABLE": "1"})
+def last_chapter_first(paths: Iterable[Path]) -> list[Path]:
+    """Later chapters take longer, and a long one that starts late leaves cores idle."""
+    return sorted(paths, key=lambda path: (path.name[0].isdigit(), path), reverse=True)
 
 
-def fold(notebook: NotebookNode) -> None:
-    """Set what folds each cell, on the site and in JupyterLab, from its tags."""
-    for cell in notebook.cells:
-        tags = set(cell.metadata.get("tags", []))
-        metadata: dict[str, object] = {}
-        if cell.cell_type == "code" and "solution" in tags:
-            tags = tags - {"hide-input"} | {"hide-cell"}
-            metadata["collapsed"] = True
-            metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
-            metadata["mystnb"] = _prompts("the solution's code")
-        elif "hide-input" in tags:
-            metadata["jupyter"] = {"source_hidden": True}
-            metadata["mystnb"] = _prompts(FOLDED.get(kind(cell), "the code"))
-        if tags:
-            metadata["tags"] = sorted(tags)
-        cell.metadata = nbformat.from_dict(metadata)
+def write(notebook: NotebookNode, path: Path, read: bytes) -> None:
+    """Replace the file, unless it is no longer what was `read` before the run."""
+    if path.read_bytes() != read:
+        raise ValueError("it was edited while it ran, so refresh it again")
+    data = (nbformat.writes(notebook) + "\n").encode()
+    if data != read:
+        draft = path.with_name(f".{path.name}.new")
+        draft.write_bytes(data)
+        draft.replace(path)
 
 
-def _prompts(what: str) -> dict[str, str]:
-    return {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+def refresh(paths: Iterable[Path], only_stale: bool, workers: int) -> list[Path]:
+    """Refresh the notebooks. Return those that failed, whose files are as they were."""
+    files = {path: path.read_bytes() for path in last_chapter_first(paths)}
+    chosen = {}
+    for path, data in files.items():
+        notebook = nbformat.reads(data.decode(), 4)
+        if only_stale and not is_stale(notebook):
+            tidy(notebook)  # its tags may have changed
+            write(notebook, path, data)
+        else:
+            chosen[path] = notebook
+    if not chosen:
+        print("Every notebook is current.")
+        return []
 
-
-def keep_text_only(notebook: NotebookNode) -> None:
-    """Drop images and widgets, which the build makes again."""
-    notebook.metadata = nbformat.from_dict(METADATA)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if "data" in output:
-                output.data = {k: v for k, v in output.data.items() if k in TEXT_TYPES}
-                output.metadata = {}
+    cells = [cell for notebook in chosen.values() for cell in notebook.cells]
+    failed = []
+    with tqdm(total=sum(c.cell_type == "code" for c in cells), unit="cell") as bar:
+        for path, error in run_side_by_side(chosen, workers, bar.update):
+            try:
+                if error:
+                    raise error
+                settle(chosen[path])
+                write(chosen[path], path, files[path])
+                bar.write(f"refreshed {path.name}")
+            except Exception as cause:
+                failed.append(path)
+                bar.write(f"{path.name} failed: {cause}")
+    return failed
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", type=Path, default=CHAPTERS)
-    for path in parser.parse_args().notebooks:
+    parser.add_argument(
+        "--stale", action="store_true", help="run only those whose code has changed"
+    )
+    parser.add_argument(
+        "--jobs", type=int, default=cpu_count(), help="how many to run at once"
+    )
+    arguments = parser.parse_args()
+    for path in arguments.notebooks:
         if not path.is_file():
             parser.error(f"no such notebook: {path}")
-        notebook = nbformat.read(path, as_version=4)
-        execute(notebook, path.parent)  # on an error the file stays as it was
-        fold(notebook)
-        keep_text_only(notebook)
-        nbformat.write(notebook, path)
-        print(f"refreshed {path.name}")
+    if failed := refresh(arguments.notebooks, arguments.stale, arguments.jobs):
+        names = ", ".join(path.name for path in failed)
+        sys.exit(f"Not refreshed, and left as they were: {names}")
 
 
 if __name__ == "__main__":

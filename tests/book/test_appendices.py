@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import prmimo_lite as pr
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 EQUATIONS = (ROOT / "chapters" / "equations.md").read_text("utf-8")
 API = (ROOT / "chapters" / "api.md").read_text("utf-8")

@@ -12,7 +12,7 @@ import pytest
 from tools.course import LESSONS
 from tools.course.slides import EQUATION, SLIDE
 from tools.outline import CITATION, NUMBER, figures, has_tag, kind
-from tools.refresh import CHAPTERS, FOLDED, ROOT, TEXT_TYPES, fold
+from tools.stored import CHAPTERS, FOLDED, ROOT, TEXT_TYPES, fold
 
 every_notebook = pytest.mark.parametrize("path", CHAPTERS, ids=lambda p: p.stem)
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)

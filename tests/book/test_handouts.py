@@ -16,8 +16,8 @@ from tools import serve
 from tools.browser import driver, files
 from tools.course import LESSONS, kit
 from tools.execution import NotebookError, executed
-from tools.refresh import CHAPTERS, ROOT
 from tools.site.redirects import PAGES
+from tools.stored import CHAPTERS, ROOT
 
 ADDRESS = "https://example.org/book/"
 

@@ -15,7 +15,7 @@ from tools.course.pages import GUIDES
 from tools.course.prose import only_prose
 from tools.course.worksheets import LONG_SET_UP, citations, handout
 from tools.outline import has_tag, split_at_exercises
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 ADDRESS = "https://example.org/book/"
 HANDED_OUT = [path for path in CHAPTERS if path in LESSONS or path.name == HAND_IN]

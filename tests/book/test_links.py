@@ -10,8 +10,8 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
 from tools.outline import figures
-from tools.refresh import CHAPTERS, ROOT
 from tools.site import equations, terms
+from tools.stored import CHAPTERS, ROOT
 
 GLOSSARY = (ROOT / "chapters" / "glossary.md").read_text("utf-8")
 ENTRIES = re.findall(r"^((?:\w.*\n)+)  (.*)", GLOSSARY, re.MULTILINE)

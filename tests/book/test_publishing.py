@@ -18,8 +18,8 @@ from tools import wheels
 from tools.browser import runtime
 from tools.execution import NotebookError, longest_first, run_side_by_side
 from tools.print.pdf import current_pdf
-from tools.refresh import METADATA, ROOT
 from tools.site.repository import find_repository
+from tools.stored import METADATA, ROOT
 
 FORK = "https://github.com/OWNER/NAME"
 

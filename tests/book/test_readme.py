@@ -2,7 +2,7 @@
 
 import nbformat
 
-from tools.refresh import ROOT
+from tools.stored import ROOT
 
 
 def test_the_verdicts_table_is_the_one_that_the_chapter_stores():

@@ -9,7 +9,7 @@ from hand_ins import CARD, DESIGN, FUNCTION, RULES, SET_UP, STARTER, notebook, w
 from prmimo_lite.exercises.assignment import check_entry, score
 from prmimo_lite.exercises.assignment.marks import capacity_marks
 from tools.mark.folders import gather
-from tools.refresh import ROOT
+from tools.stored import ROOT
 
 pytestmark = pytest.mark.usefixtures("no_kernel")
 

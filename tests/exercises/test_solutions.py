@@ -7,7 +7,7 @@ import symtable
 import nbformat
 import pytest
 
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 HOW = """Write a solution cell like this, and merge cells that share a name:
 

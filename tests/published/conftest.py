@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tools.browser import driver, runtime
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 SAMPLE = ("01", "05", "17")  # the first chapter, the paper's method, and the last
 

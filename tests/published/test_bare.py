@@ -11,7 +11,7 @@ import pytest
 from prmimo_lite import __version__
 from tools.browser import driver
 from tools.course import FOLDER, LESSONS, WHEEL, kit
-from tools.refresh import ROOT
+from tools.stored import ROOT
 
 ALONE = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 

@@ -12,7 +12,7 @@ from reading import SOON, opened, reload_once_saved, solution_outputs, type_into
 from tools.browser import driver, edition, runtime
 from tools.course import LESSONS
 from tools.outline import figures, has_tag
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 HTML = ROOT / "_build" / "html"
 EDITION_FILES = HTML / edition.FOLDER / "files"

@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 
 from prmimo_lite import __version__
 from tools.course.pages import GUIDES
-from tools.refresh import METADATA, ROOT
+from tools.stored import METADATA, ROOT
 
 
 @pytest.mark.parametrize("repository", ["OWNER/NAME", ""])

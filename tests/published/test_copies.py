@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from reading import SOON, opened, reload_once_saved, type_into
 
 from tools.browser import driver, edition
-from tools.refresh import ROOT
+from tools.stored import ROOT
 
 RELEASED = Path(__file__).with_name("released")
 EDITION = ROOT / "_build" / "html" / "browser"

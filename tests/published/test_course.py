@@ -10,8 +10,9 @@ from tools.browser import edition
 from tools.course import ARCHIVE, FOLDER, HAND_IN, LESSONS, WHEEL
 from tools.course.kit import COURSE
 from tools.course.pages import GUIDES
+from tools.execution import execute
 from tools.outline import figures, has_tag, split_at_exercises
-from tools.refresh import ROOT, execute
+from tools.stored import ROOT
 
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 HTML = ROOT / "_build" / "html"

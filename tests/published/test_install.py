@@ -8,7 +8,7 @@ import venv
 import pytest
 
 from prmimo_lite import __version__
-from tools.refresh import ROOT
+from tools.stored import ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
 EXAMPLE = re.search(r"```python\n(.*?)```", README, re.S)[1]

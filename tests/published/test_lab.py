@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from reading import solution_outputs
 
 from tools.course import LESSONS
-from tools.refresh import METADATA, ROOT
+from tools.stored import METADATA, ROOT
 
 PLAY = """
 from matplotlib.figure import Figure

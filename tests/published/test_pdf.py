@@ -9,7 +9,7 @@ import pytest
 from prmimo_lite import __version__
 from tools.course import LESSONS
 from tools.outline import figures, title
-from tools.refresh import CHAPTERS, ROOT
+from tools.stored import CHAPTERS, ROOT
 
 LATEX = ROOT / "_build" / "latex"
 

@@ -13,9 +13,9 @@ from playwright.sync_api import expect
 from prmimo_lite import __version__
 from tools.outline import CITATION, anchor, figures
 from tools.print.pdf import NAME
-from tools.refresh import ROOT
 from tools.site import redirects
 from tools.site.terms import chapter_of
+from tools.stored import ROOT
 
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())

@@ -18,9 +18,6 @@ from ..site.redirects import PAGES
 
 # The digests of the notebooks of the one edition that did not mark them.
 UNMARKED = json.loads(Path(__file__).with_name("unmarked.json").read_text("utf-8"))
-# Without this mark, JupyterLab takes a slider's arrow keys for its own shortcuts.
-RANGE = '<input type="range"'
-OWN_KEYS = f'{RANGE} data-lm-suppress-shortcuts="true"'
 
 
 def digest(notebook: NotebookNode) -> str:
@@ -30,9 +27,9 @@ def digest(notebook: NotebookNode) -> str:
     return f"{len(data)}-{zlib.crc32(data)}"
 
 
-def with_figures(executed: NotebookNode) -> NotebookNode:
+def with_figures(stored: NotebookNode) -> NotebookNode:
     """A chapter that shows its page's figures, though no cell counts as run."""
-    notebook = copy.deepcopy(executed)
+    notebook = copy.deepcopy(stored)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.execution_count = None
@@ -40,11 +37,6 @@ def with_figures(executed: NotebookNode) -> NotebookNode:
             for output in cell.outputs:
                 if "execution_count" in output:
                     output.execution_count = None
-                data = output.get("data", {})
-                data.pop("application/vnd.jupyter.widget-view+json", None)
-                if "text/html" in data:
-                    data.pop("image/png", None)  # the same picture again
-                    data["text/html"] = data["text/html"].replace(RANGE, OWN_KEYS)
     return notebook
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from prmimo_lite import __version__
 
-from ..refresh import CHAPTERS
+from ..stored import CHAPTERS
 
 FOLDER = "course"  # inside the built book
 ARCHIVE = "course-kit.zip"

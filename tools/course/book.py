@@ -11,8 +11,11 @@ import nbformat
 from docutils.nodes import make_id
 from nbformat import NotebookNode
 
+from prmimo_lite.plots import encode
+
 from ..outline import figure_of, has_tag
-from ..refresh import CHAPTERS, ROOT
+from ..pictures import shown_picture
+from ..stored import CHAPTERS, ROOT
 from . import HAND_IN, number_of
 from .prose import EQUATION, HEADING, TAG, blocks, slug
 
@@ -38,14 +41,14 @@ class Excerpt:
 
 
 class Book:
-    """The notebooks in `executed`, and the others as they are stored, with no pictures.
+    """These `notebooks`, and the rest of the book as it is stored.
 
     `address` is the website's, or "".
     """
 
-    def __init__(self, executed: Mapping[Path, NotebookNode], address: str) -> None:
+    def __init__(self, notebooks: Mapping[Path, NotebookNode], address: str) -> None:
         self.address = address
-        self.notebooks = {**_stored(), **executed}
+        self.notebooks = {**_stored(), **notebooks}
         self.excerpts: dict[str, list[Excerpt]] = {}
         for page, notebook in self.notebooks.items():
             for name, excerpt in _excerpts(page, notebook):
@@ -102,9 +105,8 @@ def picture(output: NotebookNode) -> str:
     if setting := re.search(r"<span>(.*?)</span>.*?<output>(.*?)</output>", page):
         caption += html.unescape(f" Here {setting[1]} = {setting[2]}.")
     text = f"**Figure {number}.** {caption}"
-    if png := "".join(output.data.get("image/png", "").split()):
-        return f"![{_description(page)}](data:image/png;base64,{png})\n\n{text}"
-    return text
+    png = encode(shown_picture(output).quantize(), "png")
+    return f"![{_description(page)}](data:image/png;base64,{png})\n\n{text}"
 
 
 def _description(page: str) -> str:

@@ -13,8 +13,7 @@ import yaml
 from nbformat import NotebookNode
 
 from .. import wheels
-from ..execution import NotebookError, cache_folder, executed
-from ..refresh import CHAPTERS, ROOT
+from ..stored import ROOT, read_current
 from . import FOLDER, LESSONS, LIBRARIES, REQUIREMENTS, WHEEL, number_of, pages
 from .book import Book
 from .slides import deck
@@ -51,7 +50,7 @@ def copy_assets(folder: Path) -> None:
 
 
 def write(notebooks: Mapping[Path, NotebookNode], folder: Path, address: str) -> None:
-    """Write the kit of these executed notebooks, for a site at `address` or none."""
+    """Write the kit of these notebooks, for a site at `address` or none."""
     book = Book(notebooks, address)
     slides = folder / "slides"
     sheets = folder / "worksheets"
@@ -70,11 +69,10 @@ def write(notebooks: Mapping[Path, NotebookNode], folder: Path, address: str) ->
 
 
 def main() -> None:
-    cache = cache_folder(ROOT, ROOT / "_build")
     try:
         address = book_address(ROOT)
-        notebooks = {path: executed(path, cache) for path in CHAPTERS}
-    except (ValueError, NotebookError) as error:
+        notebooks = read_current()
+    except ValueError as error:
         sys.exit(str(error))
     write(notebooks, COURSE, address)
     print(f"The kit for {len(LESSONS)} lessons is in {COURSE}: see its README.md")

@@ -13,7 +13,7 @@ from nbformat.v4 import new_markdown_cell
 from prmimo_lite import __version__
 
 from ..outline import has_tag
-from ..refresh import ROOT
+from ..stored import ROOT
 from . import HAND_IN, WHEEL
 from .book import Book, picture
 from .prose import markdown, plain, relink

@@ -1,4 +1,4 @@
-"""Turn an executed chapter into a reveal.js deck, with its prose as speaker's notes."""
+"""Turn a chapter into a reveal.js deck, with its prose as speaker's notes."""
 
 import html
 import re

@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from prmimo_lite import __version__
 
 from ..outline import NUMBER, cited_figures, has_tag, split_at_exercises, title
-from ..refresh import METADATA
+from ..stored import METADATA
 from . import FOLDER, HAND_IN, LIBRARIES, REQUIREMENTS, WHEEL, number_of
 from .book import Book, Excerpt
 from .prose import only_prose, plain, relink, replace_in_prose, slug

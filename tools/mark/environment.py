@@ -8,7 +8,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
-from ..refresh import ROOT
+from ..stored import ROOT
 
 THREAD_SETTINGS = (
     "MKL_NUM_THREADS",

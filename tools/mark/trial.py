@@ -12,7 +12,7 @@ from pathlib import Path
 
 import nbformat
 
-from ..refresh import ROOT
+from ..stored import ROOT
 from .__main__ import main as mark
 
 HAND_IN = ROOT / "chapters" / "hand_in.ipynb"

@@ -1,8 +1,6 @@
 """Sphinx extension: print each figure with its caption, and each slider as stills."""
 
-import base64
 import hashlib
-import io
 import re
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
 
+from ..pictures import decode
 from ..site.cells import bundles
 
 # Widths, as shares of a line. A row of stills may reach a little into the margins.
@@ -26,18 +25,13 @@ def stills(output: BeautifulSoup) -> list[tuple[Image.Image, str]]:
     """The pictures to print, each with its label."""
     pictures = output.select("img.book-figure")
     if not output.select(".book-slider"):
-        return [(_decode(str(pictures[0]["src"])), "")]
+        return [(decode(pictures[0]), "")]
     (box,), (control,) = output.select(".book-slider"), output.select("input")
     texts = re.sub(r"(^|\|)-", r"\1−", str(control["data-texts"])).split("|")
     return [
-        (_decode(str(pictures[k]["src"])), f"{control['aria-label']} = {texts[k]}")
+        (decode(pictures[k]), f"{control['aria-label']} = {texts[k]}")
         for k in map(int, str(box["data-stills"]).split())
     ]
-
-
-def _decode(address: str) -> Image.Image:
-    data = base64.b64decode(address.partition(",")[2])
-    return Image.open(io.BytesIO(data)).convert("RGB")
 
 
 def trimmed(pictures: list[Image.Image]) -> list[Image.Image]:

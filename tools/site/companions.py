@@ -3,8 +3,6 @@
 import shutil
 from pathlib import Path
 
-import nbformat
-from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 from sphinx.util import logging
@@ -12,13 +10,14 @@ from sphinx.util import logging
 from .. import course, serve
 from ..browser import edition, runtime
 from ..course import kit
-from ..execution import executed
+from ..stored import read_current
+from .fresh import notebook_paths
 
 logger = logging.getLogger(__name__)
 
 
 def check_settings(app: Sphinx) -> None:
-    """Refuse a bad setting before the chapters run."""
+    """Refuse a bad setting before the pages are read."""
     if app.builder.format == "html":
         try:
             runtime.local_copy()
@@ -27,20 +26,11 @@ def check_settings(app: Sphinx) -> None:
             raise ConfigError(str(error)) from None
 
 
-def as_built(app: Sphinx) -> dict[Path, NotebookNode]:
-    """Each notebook of the book, with the outputs that its page shows."""
-    pages = (Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs))
-    paths = [page for page in pages if page.suffix == ".ipynb"]
-    if app.config.nb_execution_mode != "cache":  # there are only the stored outputs
-        return {path: nbformat.read(path, 4) for path in paths}
-    cache = Path(app.config.nb_execution_cache_path)
-    return {path: executed(path, cache) for path in paths}
-
-
 def write(app: Sphinx, error: Exception | None) -> None:
     if error is not None or app.builder.format != "html":
         return
-    site, notebooks = Path(app.outdir), as_built(app)
+    site = Path(app.outdir)
+    notebooks = read_current(notebook_paths(app.env))
     address, pyodide = kit.book_address(Path(app.srcdir)), runtime.local_copy()
 
     logger.info(f"writing the course kit for {address or 'a site with no address'}")
