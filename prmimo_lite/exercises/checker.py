@@ -15,22 +15,9 @@ import numpy as np
 
 from ..link import Link
 from .conjugates import conjugate_hint
+from .verdict import Verdict, show_once
 
 MOST_SHOWN = 16  # entries; a larger array is shown by its shape and its first few
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What `check` found. True only for a right answer."""
-
-    correct: bool
-    message: str
-
-    def __bool__(self) -> bool:
-        return self.correct
-
-    def __repr__(self) -> str:
-        return self.message
 
 
 def _unchanged(returned: Any, *arguments: Any) -> Any:
@@ -229,7 +216,7 @@ class Checker:
                 "check takes the function itself, under its exercise's name: "
                 f"one of {', '.join(self.exercises)}"
             )
-        return exercise.judge(answer)
+        return show_once(exercise.judge(answer))
 
 
 def _elsewhere(name: str) -> Exercise | None:
