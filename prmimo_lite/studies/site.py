@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import ceil
+from math import ceil, lcm
 
 import numpy as np
 
 from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
+from .._warn import warn
 from ..antennas.band import (
     Band,
     best_match,
     checked_band,
-    dealt,
     tones_of,
     with_resistance,
 )
@@ -23,9 +23,11 @@ from ..antennas.users import Users, chosen_rate
 from ..link import Link
 from ..rates import linear_snr
 from .site_designs import Fixed, Planner, Shifted, Tuned
+from .site_doubts import training_doubts
 from .threads import one_blas_thread
 
 FEW_LINKS = 192  # with fewer training links than this, each is used on several tones
+LINKS_PER_TONE = 8  # and likewise if a tone would otherwise get fewer than this
 ROUGH_STEPS = 25  # of the climb before there is a match, and again before it is final
 FINE_STEPS = 40
 MAX_BITS = 12
@@ -45,18 +47,24 @@ class Site:
     Parameters
     ----------
     training : list of Link, or of Users
-        Any number of links like those to be served. Score on other links than these.
+        A few hundred links like those to be served. Score on other links than these.
     carrier_hz : float
         The frequency at which the links hold, in hertz. Only a band needs it.
     angle_error_deg : float
         The standard deviation of the error in each path's angles, in degrees.
     snr_db : float
-        The SNR that the designs are made for.
+        The SNR that the designs are made for. If the links keep their path loss, add
+        it here as in :func:`monte_carlo`.
     rate : {"capacity", "zero_forcing"}
         What the designs raise for :class:`Users`.
     seed : int
         With a link's own paths, this decides its errors. They are the same for every
         design, and in every process.
+
+    Warns
+    -----
+    UserWarning
+        If there are under 20 training links, or `snr_db` does not suit their path loss.
 
     Examples
     --------
@@ -93,6 +101,8 @@ class Site:
             seed=validate.count("seed", seed, least=0),
         )
         self._installed: dict[tuple, tuple[ComplexArray, RealArray]] = {}
+        for doubt in training_doubts(self._training, snr_db):
+            warn(doubt)
 
     def fixed(self, antenna: Arrays, n_chains: int | None = None) -> Fixed:
         """A design with nothing tunable: one setting of the loads serves every link.
@@ -182,8 +192,10 @@ class Site:
 
     def _on_tones(self, band: Band, links: Sequence[Link | Users]) -> tuple[list, list]:
         """Deal training links out to the tones, if there is memory to train on them."""
-        rounds = min(ceil(FEW_LINKS / len(links)), len(band))
-        arrays, links = dealt(band, links, rounds)
+        wanted = max(FEW_LINKS, LINKS_PER_TONE * len(band))
+        rounds = min(ceil(wanted / len(links)), len(band))
+        arrays = [band[tone] for tone in _deal(len(links), len(band), rounds)]
+        links = list(links) * rounds
         checked_shape(grouped(arrays, links))
         return arrays, self._planner.moved(arrays, links)
 
@@ -212,6 +224,17 @@ class Site:
 
     def __repr__(self) -> str:
         return f"Site({len(self._training)} training links)"
+
+
+def _deal(n_links: int, n_tones: int, rounds: int) -> np.ndarray:
+    """The tone of each link, round after round, so that the tones get equal shares.
+
+    The tones are taken in turn. Whenever the links and the tones would both start
+    again, one tone is skipped, so that no link meets a tone twice.
+    """
+    turns = np.arange(n_links * rounds)
+    skipped = turns // lcm(n_links, n_tones)
+    return (turns + skipped) % n_tones
 
 
 def _match_and_loads(problem: Loads) -> tuple[ComplexArray, RealArray]:

@@ -12,6 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import prmimo_lite as pr
 from prmimo_lite.antennas.dipoles import ring_positions
 from prmimo_lite.antennas.loads import Loads
+from prmimo_lite.studies.site_designs import Planner
+from prmimo_lite.studies.site_doubts import contest_doubts
 
 CARRIER = 2.4e9  # not the book's, so that a default would show
 TONES = (0.99, 1.01)
@@ -190,13 +192,81 @@ def test_designs_are_made_for_the_sites_snr():
     assert means[-10][0] > means[24][0] and means[-10][-1] < means[24][-1]
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 193])
-def test_any_number_of_training_links_trains_every_tone(count):
-    three = antenna(1, 2, tones=(0.99, 1, 1.01))
-    site = pr.Site([MODEL.draw(seed) for seed in range(count)], CARRIER)
-    assert len(site.fixed(three).match) == 1
-    arrays, _ = site._on_tones(tuple(three), site._training)
-    assert set(arrays) == set(three)
+@pytest.mark.filterwarnings("ignore:too few training links")
+@pytest.mark.parametrize(
+    ("count", "n_tones"),
+    [(1, 3), (2, 3), (3, 3), (193, 3), (24, 20), (24, 101), (200, 150)],
+)
+def test_training_links_are_shared_evenly_among_the_tones(count, n_tones, monkeypatch):
+    monkeypatch.setattr(Planner, "moved", lambda self, arrays, links: links)
+    band = tuple(antenna(1, 0, tones=np.linspace(0.95, 1.05, n_tones)))
+    training = [replace(LINKS[0]) for _ in range(count)]
+    arrays, links = pr.Site(training, CARRIER)._on_tones(band, training)
+    shares = [arrays.count(array) for array in band]
+    assert min(shares) >= min(count, 8) and np.ptp(shares) <= 1
+    assert len({links.count(link) for link in training}) == 1
+    assert len(set(zip(arrays, links, strict=True))) == len(links)
+
+
+def test_more_tones_than_links_are_matched_over_the_whole_band():
+    band = antenna(1, 0, tones=np.linspace(0.95, 1.05, 41))
+    middle = np.mean([array.impedance[0] for array in band], axis=0)
+    assert_allclose(pr.Site(TRAINING, CARRIER).fixed(band).match, middle.conj(), 0.01)
+
+
+def faded(links, loss_db=100):
+    return [replace(x, gains=x.gains * 10 ** (-loss_db / 20)) for x in links]
+
+
+def groups_of(links):
+    return [pr.Users([x.resized(n_rx=1), *faded([x.resized(n_rx=1)])]) for x in links]
+
+
+@pytest.mark.parametrize(
+    ("training", "snr_db", "cause"),
+    [
+        (TRAINING[:6], 10, r"too few training links \(6\)"),
+        (TRAINING[:6] * 50, 10, r"too few training links \(6\)"),
+        (faded(TRAINING), 10, r"about 10\d dB of path loss.*normalized.*near 11\d"),
+        (faded(TRAINING, 30), 10, "path loss"),
+        (groups_of(faded(TRAINING)), 10, "path loss.* 10 dB, give Site"),
+        (TRAINING, 110, "only if the links still have it"),
+    ],
+)
+def test_doubtful_training_gets_one_warning(training, snr_db, cause):
+    with pytest.warns(UserWarning, match=cause) as caught:
+        pr.Site(training, snr_db=snr_db)
+    assert [x.filename for x in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_sound_training_gets_no_warning():
+    pr.Site(TRAINING, snr_db=-20)
+    pr.Site(TRAINING + faded(LINKS))  # some are far away
+    pr.Site(groups_of(TRAINING[:10]))  # 20 users
+
+
+@pytest.mark.filterwarnings("error")
+def test_path_loss_that_the_snr_makes_up_for_changes_no_design():
+    far = pr.Site(faded(TRAINING), CARRIER, snr_db=110)
+    assert_allclose(far.fixed(RINGS).loads, SITE.fixed(RINGS).loads, rtol=1e-3)
+    setting = far.tuned(RINGS).setting(faded(LINKS)[0])
+    assert_allclose(setting, SITE.tuned(RINGS).setting(LINKS[0]))
+
+
+def test_designs_made_for_another_study_are_doubted():
+    def doubts(other, snrs=SNRS, rate="capacity"):
+        designs = {"own": print, "band": SITE.fixed(pair), "other": other}
+        return " ".join(contest_doubts(designs, np.array(snrs), rate))
+
+    pair = antenna(2, 0)
+    same = pr.Site(TRAINING, CARRIER).fixed(pair)
+    assert doubts(same) == doubts(same, snrs=[0]) == ""
+    one_tone = pr.Site(TRAINING).fixed(antenna(2, 0, tones=[1])[0])
+    assert "'other' is scored at the carrier alone, but 'band'" in doubts(one_tone)
+    assert "same tones" in doubts(pr.Site(TRAINING, 2 * CARRIER).fixed(pair))
+    assert "nearest SNR of this study is 80" in doubts(same, snrs=range(80, 130))
+    assert "the same rate" in doubts(same, rate="zero_forcing")
 
 
 def test_one_array_is_one_frequency_and_needs_no_delays_or_carrier():
@@ -226,6 +296,7 @@ def test_an_antenna_is_installed_once(monkeypatch):
     assert site.tuned(list(RINGS)).match is fixed.match
 
 
+@pytest.mark.filterwarnings("ignore:too few training links")
 def test_too_large_a_site_is_refused_before_any_channel_is_computed(monkeypatch):
     crowd = pr.Users([replace(MODEL, n_rx=1).draw(0)] * 256)
     monkeypatch.setattr(pr.CoupledArray, "port_channel", None)
@@ -270,6 +341,7 @@ USERS = pr.Users([LINKS[0].resized(n_rx=1)])
         (lambda: SITE.shifted(antenna(2, 0), 1, switch_ohms=2), "no loads to switch"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:too few training links")
 def test_bad_input_is_named(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
