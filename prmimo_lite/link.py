@@ -121,6 +121,34 @@ class Link:
             delays=delays,
         )
 
+    @staticmethod
+    def from_responses(
+        gains: ArrayLike, tx: ArrayLike, rx: ArrayLike, label: str = ""
+    ) -> "Link":
+        """A link between arrays of any shape, from their responses to each path.
+
+        The matrix form (11) holds for any array, and so do the designs for P1 and P2.
+        This link has no angles, so lobes, switched states, coupled antennas,
+        :meth:`resized` and :meth:`at_frequency` refuse it.
+
+        Parameters
+        ----------
+        gains : complex array of shape (L,)
+        tx, rx : complex arrays of shapes (n_tx, L) and (n_rx, L)
+            :math:`A_T` and :math:`A_R`: a column of norm 1 for each path, as
+            :func:`steering` gives. If a column's entries differ in size, expect less
+            of SOF, which then lowers its leakage by favouring the weak elements.
+
+        Examples
+        --------
+        >>> planar = np.kron(steering(0.3, 4), steering(-0.1, 8))
+        >>> Link.from_responses([16], planar[:, None], steering([0.5], 8))
+        Link(1 paths, n_tx=32, n_rx=8)
+        """
+        from ._responses import ResponseLink  # here, because it builds on this class
+
+        return ResponseLink(gains, tx, rx, label)
+
     @property
     def n_paths(self) -> int:
         """The number of paths, L."""

@@ -100,10 +100,10 @@ class _Search:
 
     def __init__(self, link: Link, snr_db: float) -> None:
         self.link, self.snr_db, self.live = link, snr_db, live_paths(link)
-        gains, aoa, aod = (x[self.live] for x in (link.gains, link.aoa, link.aod))
+        gains = link.gains[self.live]
+        tx, rx = link.steering_tx[:, self.live], link.steering_rx[:, self.live]
         self.sizes = np.abs(gains)
-        phases = gains / self.sizes
-        self.unit = replace(link, gains=phases, aoa=aoa, aod=aod, delays=None)
+        self.unit = Link.from_responses(gains / self.sizes, tx, rx)
         Objective(self.unit, snr_db)  # refuses a bad SNR, even if no ascent follows
 
     def amplitudes(self, pattern: RealArray) -> RealArray:

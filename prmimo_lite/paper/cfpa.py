@@ -43,15 +43,20 @@ def cfpa(link: Link, modification: ArrayLike) -> RealArray:
         raise ValueError("modification must be non-negative")
     if not modification[:, live].any(axis=0).all():
         raise ValueError("modification has a column of zeros, for a path with a gain")
-    gram = gram_matrix(link, modification)[np.ix_(live, live)]
-    levels = np.maximum(correlation_levels(gram), LEVEL_FLOOR)
+    gram = gram_matrix(link, modification)
+    # In a link from responses, a shape may use only elements that miss its path.
+    live[gram.diagonal().real < 1e-12 * (modification**2).mean(axis=0)] = False
+    if not live.any():
+        raise ValueError("modification uses only elements whose response is zero")
+    levels = np.maximum(correlation_levels(gram[np.ix_(live, live)]), LEVEL_FLOOR)
     weights = levels.max() / levels  # (29)
     weights /= weights.sum()
 
     factors = np.zeros(link.n_paths)
     factors[live] = weights / np.abs(link.gains[live])  # (31), but for delta
     if _cancels(link, modification * factors):
-        factors[np.arange(link.n_paths) != np.abs(link.gains).argmax()] = 0
+        strongest = np.abs(link.gains * live).argmax()
+        factors[np.arange(link.n_paths) != strongest] = 0
     return factors * _budget_scale(link, modification * factors)  # (30)
 
 

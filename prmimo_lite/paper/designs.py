@@ -5,7 +5,7 @@ import numpy as np
 from .._validate import RealArray
 from ..link import Link, checked_link
 from .cfpa import cfpa
-from .sof import sof
+from .sof import Order, Solve, sof
 
 
 def design_isotropic(link: Link) -> RealArray:
@@ -20,7 +20,13 @@ def design_isotropic(link: Link) -> RealArray:
     return np.ones((checked_link(link).n_tx, link.n_paths))
 
 
-def design_sof_cfpa(link: Link, *, weight_by_receiver: bool = False) -> RealArray:
+def design_sof_cfpa(
+    link: Link,
+    *,
+    weight_by_receiver: bool = False,
+    solve: Solve | None = None,
+    order: Order | None = None,
+) -> RealArray:
     r"""Algorithm 1: :math:`M = \hat M \, \mathrm{diag}(p)` from SOF and CFPA.
 
     The arguments are those of :func:`sof`.
@@ -36,5 +42,7 @@ def design_sof_cfpa(link: Link, *, weight_by_receiver: bool = False) -> RealArra
     >>> print(round(np.linalg.norm(link.channel(design_sof_cfpa(link))) ** 2, 9))
     8.0
     """
-    modification = sof(link, weight_by_receiver=weight_by_receiver)
+    modification = sof(
+        link, weight_by_receiver=weight_by_receiver, solve=solve, order=order
+    )
     return modification * cfpa(link, modification)

@@ -91,3 +91,76 @@ def test_a_zero_gain_path_is_left_out():
     steps = [path for path, _ in pr.sof_steps(padded)]
     assert sorted(steps) == list(range(30))
     assert_array_equal(pr.sof(padded)[:, -1], 1)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_paper_s_order_given_by_hand_changes_nothing(weighted):
+    by_hand = pr.sof(LINK, weight_by_receiver=weighted, order=np.argmax)
+    assert_array_equal(by_hand, pr.sof(LINK, weight_by_receiver=weighted))
+
+
+def test_order_sees_the_levels_of_the_live_paths_that_wait():
+    link = replace(LINK, gains=LINK.gains * (np.arange(30) != 4))
+    waiting, seen = [n for n in range(30) if n != 4], []
+    modification = np.ones((8, 30))
+    modification[:, 4] = 0
+
+    def lowest(levels):
+        seen.append(levels.copy())
+        levels *= 2  # must not reach SOF's own levels
+        return levels.argmin()
+
+    for path, shape in pr.sof_steps(link, order=lowest):
+        levels = pr.correlation_levels(pr.gram_matrix(link, modification))
+        assert_allclose(seen[-1], levels[waiting])
+        assert path == waiting.pop(seen[-1].argmin())
+        modification[:, path] = shape
+    assert not waiting
+    assert [n for n, _ in pr.sof_steps(LINK, order=lambda _: -1)] == [*range(30)][::-1]
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("scale", [1, -3, 1e-200, 1e200])
+def test_solve_gets_b_and_its_vector_is_clipped_and_scaled(weighted, scale):
+    vector, seen = np.array([3, 4, -1, 0, 0, -2, 0, 0]), []
+
+    def solve(matrix):
+        seen.append(matrix)
+        return list(scale * vector)
+
+    steps = dict(pr.sof_steps(LINK, weight_by_receiver=weighted, solve=solve))
+    *done, last = steps
+    assert len(seen) == 29
+    assert_allclose(steps[last], np.maximum(vector, 0) * np.sqrt(8) / 5, atol=1e-15)
+    shapes = pr.sof(LINK, weight_by_receiver=weighted, solve=solve)
+    assert_allclose(seen[-1], b_matrix(LINK, shapes, last, done, weighted), atol=1e-14)
+
+
+def test_the_whole_design_takes_both_steps():
+    steps = {"solve": np.diag, "order": np.argmin}
+    shapes = pr.sof(LINK, **steps)
+    assert_array_equal(
+        pr.design_sof_cfpa(LINK, **steps), shapes * pr.cfpa(LINK, shapes)
+    )
+
+
+@pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ({"solve": "eigh"}, "solve must be a function"),
+        ({"order": [2, 1, 0]}, "order must be a function"),
+        ({"solve": lambda b: None}, r"solve\(B\) must be numeric"),
+        ({"solve": lambda b: b}, r"shape \(8, 8\)"),
+        ({"solve": lambda b: 0 * b[0]}, "zeros"),
+        ({"solve": lambda b: 1j * b[0]}, r"solve\(B\) must be real"),
+        ({"solve": lambda b: np.nan * b[0]}, r"solve\(B\) must be finite"),
+        ({"solve": np.linalg.eigh}, r"solve\(B\)"),
+        ({"order": np.max}, "position among the 30"),
+        ({"order": np.argsort}, "position among the 30"),
+        ({"order": lambda levels: 29}, "position among the 29"),
+        ({"order": lambda levels: True}, "returned True"),
+    ],
+)
+def test_a_bad_step_is_named(steps, message):
+    with pytest.raises(ValueError, match=message):
+        pr.sof(LINK, **steps)
