@@ -40,6 +40,7 @@ sphinx:
   local_extensions:
     tools.site.cells: .
     tools.site.companions: .
+    tools.site.downloads: .
     tools.site.equations: .
     tools.site.fresh: .
     tools.site.glossary: .

@@ -1,3 +1,3 @@
 """The release of the book and of its package. The build reads it from here."""
 
-__version__ = "1.0"
+__version__ = "1.1"

@@ -12,18 +12,16 @@ from numpy.testing import assert_array_equal
 
 import prmimo_lite as pr
 
-# These keep to the power budget of P1; the others keep to a radiated power.
-BUDGETED = {
-    "sof_cfpa": pr.design_sof_cfpa,
-    "weighted": partial(pr.design_sof_cfpa, weight_by_receiver=True),
-    "optimal": pr.design_optimal,
-    "single_pattern": pr.design_single_pattern,
-}
+# Every design that the package exports is tested, and held to the power budget of P1
+# unless it is named here as keeping to a radiated power.
+BY_ELEMENT = {"realizable", "switched"}
 DESIGNS = {
-    **BUDGETED,
-    "realizable": pr.design_realizable,
-    "switched": pr.design_switched,
+    name.removeprefix("design_"): getattr(pr, name)
+    for name in pr.__all__
+    if name.startswith("design_") and name != "design_isotropic"
 }
+DESIGNS["weighted"] = partial(pr.design_sof_cfpa, weight_by_receiver=True)
+BUDGETED = DESIGNS.keys() - BY_ELEMENT
 every_design = pytest.mark.parametrize("name", DESIGNS)
 
 ANGLES, ORTHOGONAL = [-0.4, 0.1, 0.9], np.arcsin([-0.5, 0, 0.5])

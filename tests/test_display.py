@@ -1,7 +1,9 @@
+import io
 import subprocess
 import sys
 
 import ipywidgets
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -162,3 +164,88 @@ def test_the_numerical_package_imports_no_plotting():
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "prmimo_lite.studies.monte_carlo" in modules
     assert not {"matplotlib", "ipywidgets"} & set(modules)
+
+
+def result_at(snr_db, names=("mine", "SOF + CFPA")):
+    rates = np.add.outer([1.0, 2, 3], snr_db)
+    return pr.MonteCarloResult(np.array(snr_db), dict.fromkeys(names, rates))
+
+
+def look(line):
+    return line.get_color(), line.get_linestyle(), line.get_marker()
+
+
+def test_own_designs_are_seen_at_one_snr_and_look_like_no_other():
+    ax = Figure().subplots()
+    plots.capacity_curves(ax, result_at([10], [*"abcdefg", "SOF + CFPA"]))
+    *own, papers = map(look, ax.lines)
+    assert papers == plots.SCHEMES["SOF + CFPA"] and len(set(own)) == 7
+    colours, _, markers = zip(*plots.SCHEMES.values(), strict=True)
+    assert not any(c in colours or m in markers for c, _, m in own)
+    low, high = ax.collections[0].get_segments()[0][:, 1]
+    assert (low, high) == pytest.approx(pr.confidence_interval([11, 12, 13]))
+
+
+def test_two_results_on_one_axes_differ_in_look_and_name():
+    ax = Figure().subplots()
+    for label in ("good", "ill"):
+        plots.capacity_curves(ax, result_at([0, 10]), label)
+    assert len(set(map(look, ax.lines))) == 4
+    assert ax.lines[0].get_color() == ax.lines[2].get_color()
+    assert [line.get_label() for line in ax.lines[::2]] == ["mine, good", "mine, ill"]
+
+
+def test_curves_are_sorted_by_snr_and_say_what_they_are_added_to():
+    ax = Figure().subplots()
+    plots.capacity_curves(ax, result_at([0, 20, -10]))
+    assert ax.lines[0].get_xydata().tolist() == [[-10, -8], [0, 2], [20, 22]]
+    plots.capacity_curves(ax, result_at([0, 10]).over("mine"))
+    assert ax.get_ylabel() == "added capacity over mine (bit/s/Hz)"
+
+
+def test_an_estimate_never_pools_several_snrs():
+    assert plots.estimate([[1], [2], [3]]) == "2.0 ± 2.5"
+    with pytest.raises(ValueError, match="one SNR's column"):
+        plots.estimate(np.ones((5, 3)))
+
+
+@pytest.mark.parametrize("origin", ["upper", "lower"])
+def test_a_heat_map_s_first_row_is_at_the_label_1(origin):
+    ax = Figure().subplots()
+    plots.heat_map(ax, [[0], [1], [1], [1]], origin=origin, cmap="gray")
+    grey = np.array(plots.render(ax.figure).convert("L"))[::-1]
+    spots = [ax.transData.transform((1, row)).astype(int) for row in (1, 2, 3, 4)]
+    assert [grey[y, x] < 50 for x, y in spots] == [True, False, False, False]
+
+
+@pytest.mark.parametrize(("matrix", "cause"), [([[1j]], "complex"), ([1], "two axes")])
+def test_a_heat_map_refuses_what_it_cannot_draw(matrix, cause):
+    with pytest.raises(ValueError, match=cause):
+        plots.heat_map(Figure().subplots(), matrix)
+
+
+def test_the_book_s_style_replaces_a_dark_one_and_saves_no_type_3_font():
+    with plt.rc_context():
+        plots.use_style()
+        clean = plots.render(draw(2)).convert("RGB").tobytes()
+        plt.style.use("dark_background")
+        assert plots.render(draw(2)).convert("L").getpixel((0, 0)) == 0  # as asked
+        plots.use_style()
+        assert plots.render(draw(2)).convert("RGB").tobytes() == clean
+        draw(2).savefig(pdf := io.BytesIO(), format="pdf")
+    assert b"/Type3" not in pdf.getvalue() and b"/CIDFontType2" in pdf.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("values", "start", "stops", "position"),
+    [
+        (np.arange(-0.3, 0.11, 0.1), 0, "-0.3|-0.2|-0.1|0|0.1", 3),
+        (np.linspace(0, 1, 11)[2:5], 0.3, "0.2|0.3|0.4", 1),
+        ([3500.1, 3500.2], 3500.2, "3500.1|3500.2", 1),
+        ([1e-12, 1e-9, 1.0], 1e-9, "1e-12|1e-09|1", 1),
+    ],
+)
+def test_a_slider_takes_ordinary_floats(shown, values, start, stops, position):
+    sliders.slider(lambda _: Figure((1, 1)), values, "x", "A.", start, stills=[start])
+    assert f'data-texts="{stops}"' in shown[0]["text/html"]
+    assert f'data-stills="{position}"' in shown[0]["text/html"]

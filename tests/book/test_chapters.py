@@ -8,18 +8,24 @@ from itertools import takewhile
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
+from nbconvert import HTMLExporter
 
 from tools.course import LESSONS
 from tools.course.slides import EQUATION, SLIDE
-from tools.outline import CITATION, NUMBER, figures, has_tag, kind
-from tools.stored import CHAPTERS, FOLDED, ROOT, TEXT_TYPES, fold
+from tools.outline import CITATION, NUMBER, figure_of, figures, has_tag, kind
+from tools.stored import CHAPTERS, FOLDED, ROOT, read_current, tidy
+from tools.tolerance import tolerances
 
 every_notebook = pytest.mark.parametrize("path", CHAPTERS, ids=lambda p: p.stem)
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 
+IGNORED = "nbval-ignore-output"
+PRINTERS = ("print", "plots.table")
 DRAWING = ("Figure", "Slider", "Table")
 PREFIXES = {
     "index": "0",
+    "in_an_hour": "H",
     "sof_details": "A",
     "ray_conventions": "B",
     "assignment": "C",
@@ -61,27 +67,94 @@ def in_one_section(cell):
 
 
 @every_notebook
-def test_every_cell_was_executed_in_order(path):
-    counts = [cell.execution_count for cell in cells(path, "code")]
-    assert counts == list(range(1, len(counts) + 1)), "run make refresh"
+def test_the_outputs_are_those_of_the_code(path):
+    assert read_current([path])  # which names the command, if they are not
 
 
 @every_notebook
-def test_only_text_is_stored(path):
+def test_each_figure_is_stored_once_with_its_caption_and_alt_text(path):
     for output in outputs(path):
         assert output.output_type != "error" and output.get("name") != "stderr"
-        assert set(output.get("data", {})) <= set(TEXT_TYPES), "run make refresh"
-    assert "widgets" not in nbformat.read(path, 4).metadata
+        if figure_of(output):
+            assert set(output.data) == {"text/html", "text/plain"}
+    page = BeautifulSoup(HTMLExporter().from_filename(path)[0], "html.parser")
+    stored = figures(nbformat.read(path, 4))
+    for figure, (number, caption) in zip(page.select("figure"), stored, strict=True):
+        (shown,) = figure.select('img:not([style*="display:none"])')
+        assert shown["alt"] and shown["src"].startswith("data:image/")
+        assert figure.figcaption.text == f"Figure {number}. {caption}"
+    assert len(page.select("img")) == len(page.select("figure img"))
+
+
+def test_the_notebooks_stay_light():
+    assert sum(path.stat().st_size for path in CHAPTERS) < 12e6
+
+
+def prints(cell):
+    """Does it show text of its own, beside a caption or a checker's verdict?"""
+    texts = [x.get("text") or x.data["text/plain"] for x in cell.outputs]
+    fixed = ("Figure ", "Not attempted yet", "Correct.")
+    return any(not text.startswith(fixed) or "\n" in text.strip() for text in texts)
+
+
+def test_nbval_compares_four_printing_cells_in_five():
+    printing = [c for path in CHAPTERS for c in cells(path, "code") if prints(c)]
+    ignored = [cell for cell in printing if has_tag(cell, IGNORED)]
+    assert 5 * len(ignored) <= len(printing)
+
+
+def names(code, use):
+    found = (node for node in ast.walk(code) if isinstance(node, ast.Name))
+    return {node.id for node in found if isinstance(node.ctx, use)}
+
+
+def is_asserted(source, checks):
+    """Does an assertion, in a cell or in its checks, depend on what the cell prints?"""
+    nodes = list(ast.walk(ast.parse(source)))
+    both = nodes + list(ast.walk(ast.parse(checks)))
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= names(ast.parse(source), ast.Store)
+    steps = [
+        (names(node, ast.Store), names(node, ast.Load))
+        for node in both
+        if isinstance(node, ast.Assign | ast.For | ast.FunctionDef)
+    ]
+
+    def sources(statements):
+        needed = set().union(*(names(node, ast.Load) for node in statements))
+        for _ in steps:
+            needed = needed.union(*(read for bound, read in steps if bound & needed))
+        return needed
+
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    shown = [call for call in calls if ast.unparse(call.func) in PRINTERS]
+    asserted = [node for node in both if isinstance(node, ast.Assert)]
+    return bool(own & sources(shown) & sources(asserted))
+
+
+def test_an_assertion_about_something_else_is_not_taken_for_one_about_the_result():
+    cell = "rate = solve(link)\nother = 2\nprint(rate)"
+    assert is_asserted(cell, "gap = 42 - rate\nassert gap > 0")
+    assert not is_asserted(cell, "assert other == 2 and link.n_tx == 32")
+    assert not is_asserted(cell, "")
 
 
 @every_notebook
-def test_a_cell_that_nbval_does_not_compare_asserts_instead(path):
+def test_a_cell_that_nbval_does_not_compare_asserts_its_result_instead(path):
     notebook = nbformat.read(path, 4).cells
     for k, cell in enumerate(notebook):
         assert "NBVAL_" not in cell.source and not has_tag(cell, "nbval-skip")
-        if has_tag(cell, "nbval-ignore-output") and not asserts(cell):
+        if has_tag(cell, IGNORED):
             section = takewhile(in_one_section, notebook[k + 1 :])
-            assert "Checks" in map(kind, section), cell.source
+            checks = "\n".join(c.source for c in section if kind(c) == "Checks")
+            assert is_asserted(cell.source, checks), cell.source
+
+
+@every_notebook
+def test_a_tolerance_is_stated_only_where_text_is_compared(path):
+    for cell in cells(path, "code"):
+        if tolerances(cell.metadata.get("tags", [])):
+            assert cell.outputs and not has_tag(cell, IGNORED), opening(cell)
 
 
 @every_notebook
@@ -117,6 +190,10 @@ def test_drawing_checks_and_experiments_keep_to_their_own_cells(path):
             assert cell.outputs and not asserts(cell), opening(cell)
         if kind(cell) == "Checks":
             assert asserts(cell) and not cell.outputs, opening(cell)
+            (block,) = ast.parse(cell.source).body
+            assert ast.unparse(block).startswith("with as_in_the_text():"), opening(
+                cell
+            )
 
 
 def test_exercise_names_and_labels_are_unique():
@@ -134,8 +211,8 @@ def test_exercise_names_and_labels_are_unique():
 def test_folding_follows_the_tags(path):
     notebook = nbformat.read(path, 4)
     folded = copy.deepcopy(notebook)
-    fold(folded)
-    assert folded == notebook, "run make refresh"
+    tidy(folded)
+    assert folded.cells == notebook.cells, "run make refresh STALE=1"
 
 
 @every_notebook

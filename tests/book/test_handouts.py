@@ -14,8 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from prmimo_lite import __version__
 from tools import serve
 from tools.browser import driver, files
-from tools.course import LESSONS, kit
-from tools.execution import NotebookError, executed
+from tools.course import kit
 from tools.site.redirects import PAGES
 from tools.stored import CHAPTERS, ROOT
 
@@ -46,14 +45,8 @@ def test_the_address_is_the_setting_or_else_the_environment(tmp_path, monkeypatc
             address("", bad)
 
 
-def test_a_kit_is_not_made_from_a_chapter_that_was_not_run(tmp_path):
-    with pytest.raises(NotebookError, match="build the book first"):
-        executed(LESSONS[0], tmp_path)
-
-
-def test_a_browser_copy_has_its_figures_but_no_dead_widget():
-    data = {"text/html": "<img>", "image/png": "AA=="}
-    data["application/vnd.jupyter.widget-view+json"] = {"model_id": "0"}
+def test_a_browser_copy_has_its_figures_but_no_cell_counts_as_run():
+    data = {"text/html": "<img>"}
     cell = new_code_cell("x", execution_count=1)
     cell.outputs = [new_output("display_data", data)]
     (shown,) = files.with_figures(new_notebook(cells=[cell])).cells

@@ -1,20 +1,26 @@
 """The worksheets and the pages of the course kit need nothing that it lacks."""
 
+import base64
+import io
 import re
+import subprocess
+import sys
 import tomllib
 from functools import cache
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
 
-from prmimo_lite import __version__
-from tools.course import HAND_IN, LESSONS, LIBRARIES, kit
+from prmimo_lite import __version__, plots
+from tools.course import HAND_IN, LESSONS, LIBRARIES, WHEEL, kit
 from tools.course.book import Book
 from tools.course.pages import GUIDES
 from tools.course.prose import only_prose
-from tools.course.worksheets import LONG_SET_UP, citations, handout
-from tools.outline import has_tag, split_at_exercises
+from tools.course.worksheets import LONG_SET_UP, citations, handout, to_download
+from tools.outline import figures, has_tag, split_at_exercises
+from tools.site import downloads
 from tools.stored import CHAPTERS, ROOT
 
 ADDRESS = "https://example.org/book/"
@@ -79,7 +85,8 @@ def test_code_and_mathematics_cite_nothing():
 
 def test_an_excerpt_comes_once_with_its_letters_or_its_picture():
     equation = "Here $x$ is heat:\n\n$$\nx = y \\tag{8}\n$$\n\nwhere $y$ is cold."
-    data = {"text/plain": "Figure 1.99. A beam.", "image/png": "AA=="}
+    tag = plots.image_tag(Image.new("RGB", (2, 2), "red"), "A red beam.")
+    data = {"text/plain": "Figure 1.99. A beam.", "text/html": tag}
     cells = [
         new_markdown_cell(f"# T\n\n## A's part\n\nEarlier.\n\n{equation}\n\nLater."),
         new_code_cell(outputs=[new_output("display_data", data)]),
@@ -90,7 +97,11 @@ def test_an_excerpt_comes_once_with_its_letters_or_its_picture():
     path = LESSONS[1]  # not the chapter that has the book's own (8)
     text = prose(handout(path, Book({path: new_notebook(cells=cells)}, ADDRESS)).cells)
     assert text.count(equation) == 1 and "Earlier" not in text and "Later" not in text
-    assert "](data:image/png;base64,AA==)\n\n**Figure 1.99.** A beam." in text
+    shown = (
+        r"!\[A red beam.\]\(data:image/png;base64,(.+)\)\n\n\*\*Figure 1.99.\*\* A b"
+    )
+    picture = Image.open(io.BytesIO(base64.b64decode(re.search(shown, text)[1])))
+    assert picture.convert("RGB").getpixel((0, 0)) == (255, 0, 0)
     assert "Equation (8) is under Exercise 2.1." in text
     assert f"({ADDRESS}chapters/{path.stem}.html#a-s-part)" in text
 
@@ -138,3 +149,41 @@ def test_the_kit_has_every_file_that_it_links_to_and_no_solution(address, tmp_pa
     for file, found in links.items():
         local = [x.partition("#")[0] for x in found if not re.match("https?:|data:", x)]
         assert [x for x in local if not (file.parent / x).exists()] == [], file.name
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda p: p.stem)
+def test_a_page_s_download_has_its_figures_its_package_and_the_site(path):
+    copy = to_download(path, book(ADDRESS))
+    nbformat.validate(copy)
+    assert figures(copy) == figures(nbformat.read(path, 4))
+    assert f"]({ADDRESS})" in copy.cells[0].source
+    assert copy.cells[1].source.startswith("# Install:")
+    assert re.findall(r"\]\((?!https?:)", only_prose(prose(copy.cells))) == []
+    assert downloads.file_name(path) not in [lesson.name for lesson in LESSONS]
+
+
+def install_cell_s_verdict(folder, version, before=""):
+    """Run the cell beside a package of this version, with no site and no wheel."""
+    (folder / "prmimo_lite").mkdir()
+    (folder / "prmimo_lite" / "__init__.py").write_text("from ._version import *")
+    text = f'__version__ = "{version}"\n__all__ = ["__version__"]'
+    (folder / "prmimo_lite" / "_version.py").write_text(text)
+    (folder / "prmimo_lite-1.0-py3-none-any.whl").touch()  # too old to be of use
+    cell = handout(LESSONS[0], book("")).cells[1].source
+    command = [sys.executable, "-c", f"{before}\n{cell}"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize("version", [__version__, "1.10", "20.0.1"])
+def test_the_install_cell_keeps_a_package_that_is_new_enough(tmp_path, version):
+    assert install_cell_s_verdict(tmp_path, version) == ""
+
+
+def test_the_install_cell_asks_for_the_version_that_it_needs(tmp_path):
+    refusal = install_cell_s_verdict(tmp_path, "1.0")
+    assert f"version {__version__} or later" in refusal and f"Get {WHEEL}" in refusal
+
+
+def test_the_install_cell_asks_for_a_restart_if_an_old_package_is_in_use(tmp_path):
+    refusal = install_cell_s_verdict(tmp_path, "1.0", before="import prmimo_lite")
+    assert "Restart the kernel" in refusal

@@ -6,20 +6,16 @@ import re
 import subprocess
 import sys
 import tomllib
-import warnings
 from zipfile import ZipFile
 
 import pytest
-import yaml
-from nbformat.v4 import new_code_cell, new_notebook
 from sphinx.errors import ConfigError
 
 from tools import wheels
 from tools.browser import runtime
-from tools.execution import NotebookError, longest_first, run_side_by_side
 from tools.print.pdf import current_pdf
 from tools.site.repository import find_repository
-from tools.stored import METADATA, ROOT
+from tools.stored import ROOT
 
 FORK = "https://github.com/OWNER/NAME"
 
@@ -79,86 +75,6 @@ def test_the_workflow_fits_its_schema():
     command = [sys.executable, "-m", "check_jsonschema", ".github/workflows/book.yml"]
     schema = ["--builtin-schema", "vendor.github-workflows"]
     assert subprocess.run([*command, *schema], cwd=ROOT).returncode == 0
-
-
-def test_the_workflow_runs_the_readme_s_tests_on_every_system():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    commands = re.search(r"^pip install -r tests/.*?(?=\n```)", readme, re.S | re.M)[0]
-    workflow = (ROOT / ".github" / "workflows" / "book.yml").read_text("utf-8")
-    job = yaml.safe_load(workflow)["jobs"]["plain"]
-    assert set(commands.splitlines()) <= {step.get("run") for step in job["steps"]}
-    matrix = job["strategy"]["matrix"]
-    assert {name.split("-")[0] for name in matrix["os"]} == {
-        "ubuntu",
-        "macos",
-        "windows",
-    }
-    assert "3.11" in matrix["python"]
-
-
-def test_the_workflow_publishes_no_book_that_lacks_its_address():
-    workflow = (ROOT / ".github" / "workflows" / "book.yml").read_text("utf-8")
-    jobs = yaml.safe_load(workflow)["jobs"]
-    (build,) = (step for step in jobs["test"]["steps"] if "env" in step)
-    assert jobs["test"]["outputs"]["address"] == build["env"]["BOOK_URL"]
-    guard = jobs["publish"]["steps"][0]
-    assert guard["if"] == "needs.test.outputs.address == ''"
-    assert guard["run"].endswith("exit 1\n")
-
-
-def test_only_the_notice_that_pyzmq_gives_on_windows_is_no_error():
-    notice = "Proactor event loop does not implement add_reader family of methods"
-    warnings.warn(notice, RuntimeWarning, stacklevel=1)
-    with pytest.raises(RuntimeWarning):
-        warnings.warn("overflow", RuntimeWarning, stacklevel=1)
-
-
-def notebook(*sources):
-    return new_notebook(cells=[new_code_cell(s) for s in sources], metadata=METADATA)
-
-
-def test_notebooks_run_at_once_with_full_draws_and_one_thread(tmp_path, monkeypatch):
-    monkeypatch.setenv("PRMIMO_QUICK", "1")
-    meet = """import os, time
-open("{}", "w").close()
-while not os.path.exists("{}"):
-    time.sleep(0.05)
-print(os.environ["PRMIMO_QUICK"], os.environ["OPENBLAS_NUM_THREADS"])"""
-    both = {
-        tmp_path / f"{a}.ipynb": notebook(meet.format(a, b)) for a, b in ["ab", "ba"]
-    }
-    assert dict(run_side_by_side(both, 2, timeout=120)).keys() == both.keys()
-    assert [nb.cells[0].outputs[0].text for nb in both.values()] == ["0 1\n"] * 2
-
-
-def test_an_error_names_its_notebook_and_stops_the_others(tmp_path):
-    notebooks = {
-        tmp_path / "bad.ipynb": notebook("assert 1 > 2, 'wrong prose'"),
-        tmp_path / "later.ipynb": notebook("open('ran', 'w').close()"),
-    }
-    with pytest.raises(NotebookError, match=r"(?s)bad\.ipynb.*wrong prose"):
-        list(run_side_by_side(notebooks, 1, timeout=120))
-    assert not (tmp_path / "ran").exists()
-
-
-def test_a_warning_stops_the_build_before_it_can_be_cached(tmp_path):
-    noisy = {tmp_path / "a.ipynb": notebook("import warnings; warnings.warn('odd')")}
-    with pytest.raises(NotebookError, match=r"(?s)a\.ipynb.*cell 1 warned.*odd"):
-        next(run_side_by_side(noisy, 1, timeout=120))
-
-
-def test_on_a_new_machine_fonts_are_listed_before_a_chapter_runs(tmp_path, monkeypatch):
-    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path))
-    count = notebook("import glob; print(len(glob.glob('fontlist*.json')))")
-    list(run_side_by_side({tmp_path / "a.ipynb": count}, 1, timeout=120))
-    assert count.cells[0].outputs[0].text == "1\n"
-
-
-def test_the_longest_notebook_starts_first(tmp_path):
-    plain, study = tmp_path / "plain", tmp_path / "study"
-    notebooks = {plain: notebook("1"), study: notebook("pr.monte_carlo(x)")}
-    assert longest_first(notebooks, {}) == [study, plain]
-    assert longest_first(notebooks, {"plain": 9, "study": 2}) == [plain, study]
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from tools.course import LESSONS
 from tools.course.prose import blocks
 from tools.course.questions import Question, question
 from tools.course.slides import SLIDE, SUMMARY, deck
-from tools.outline import figure_of, split_at_exercises
+from tools.outline import split_at_exercises
 
 text = new_markdown_cell
 
@@ -155,9 +155,6 @@ def test_other_prose_asks_nothing():
 @pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 def test_every_deck_has_its_chapter_s_points_prose_and_questions(path):
     lesson = split_at_exercises(nbformat.read(path, 4))[0]
-    for output in (output for cell in lesson for output in cell.get("outputs", [])):
-        if figure_of(output):
-            output.data["text/html"] = "<img>"  # which a stored notebook lacks
     prose = "\n\n".join(cell.source for cell in lesson if cell.cell_type == "markdown")
     page = deck(new_notebook(cells=[*lesson, text("## Exercises")]), 1)
     soup = BeautifulSoup(page, "html.parser")

@@ -6,9 +6,13 @@ at a release, and never edit one to make a test pass.
 
 import inspect
 import json
+import os
 import pickle
+import re
+import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -174,8 +178,32 @@ def test_a_worksheet_imports_and_accepts_its_answers(name, released, monkeypatch
     assert set(verdicts) == {"Correct."}
 
 
-def test_the_make_targets_remain():
-    lines = (HERE.parents[1] / "Makefile").read_text("utf-8").splitlines()
-    targets = """book serve test test-oldest lab pdf course cover test-published
-        test-browser bench bench-quick bench-browser refresh clean"""
-    assert set(targets.split()) <= {line.partition(":")[0] for line in lines}
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize(
+    ("command", "runs"),
+    [
+        ("book", "jupyter-book build"),
+        ("serve PORT=8123", "tools.serve 8123"),
+        ("test JOBS=3", "--numprocesses 3"),
+        ("test CHAPTERS=a.ipynb", "--nbval --nbval-current-env a.ipynb"),
+        ("test-oldest", "oldest/bin/pytest"),
+        ("lab", "jupyter lab"),
+        ("pdf", "latexmk"),
+        ("course", "tools.course"),
+        ("cover", "tools.cover"),
+        ("test-published SAMPLE=1", "--sample"),
+        ("test-browser CHAPTERS=a.ipynb", "--chapter=a.ipynb"),
+        ("bench", "benchmarks.designs"),
+        ("bench-quick CHAPTERS=a.ipynb", "benchmarks.notebooks --quick a.ipynb"),
+        ("bench-browser CHAPTERS=a.ipynb", "benchmarks.browser a.ipynb"),
+        ("refresh CHAPTERS=a.ipynb", "tools.refresh a.ipynb"),
+        ("clean", "rm -rf _build"),
+    ],
+)
+def test_a_documented_make_command_runs_what_it_did(command, runs):
+    """Make prints its plan, with the arguments passed on, and each module exists."""
+    alone = {"PATH": os.environ["PATH"]}  # a make that runs the tests passes its own
+    dry_run = ["make", "--dry-run", *command.split()]
+    plan = subprocess.check_output(dry_run, cwd=HERE.parents[1], env=alone, text=True)
+    assert runs in " ".join(plan.split())
+    assert all(map(find_spec, re.findall(r"python -m ([a-z_.]+)", plan)))

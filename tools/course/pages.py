@@ -17,7 +17,7 @@ from ..stored import ROOT
 from . import HAND_IN, WHEEL
 from .book import Book, picture
 from .prose import markdown, plain, relink
-from .worksheets import numbered
+from .worksheets import numbered, with_credit
 
 GUIDES = {
     ROOT / "chapters" / "teaching.md": "plan.html",
@@ -35,7 +35,8 @@ def write(book: Book, folder: Path) -> None:
     (folder / "chapters").mkdir(exist_ok=True)
     for path, notebook in book.notebooks.items():
         if path.name != HAND_IN:
-            texts = (relink(x, path, book.from_a_notebook) for x in _texts(notebook))
+            texts = [relink(x, path, book.from_a_notebook) for x in _texts(notebook)]
+            texts[0] = with_credit(texts[0], book)
             to_read = numbered([new_markdown_cell(text) for text in texts])
             nbformat.write(to_read, folder / "chapters" / path.name)
 

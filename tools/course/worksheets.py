@@ -1,4 +1,4 @@
-"""Notebooks to hand out: a chapter's exercises with no solutions, and the hand-in."""
+"""Notebooks to hand out: a chapter's exercises, the hand-in, and a whole chapter."""
 
 import copy
 import re
@@ -82,6 +82,14 @@ def hand_in(path: Path, book: Book) -> NotebookNode:
     return _standing_alone(cells, path, book)
 
 
+def to_download(path: Path, book: Book) -> NotebookNode:
+    """A page's notebook, with its figures, made to run outside the book's folder."""
+    if path.name == HAND_IN:
+        return hand_in(path, book)
+    cells = copy.deepcopy(book.notebooks[path].cells)
+    return _standing_alone(cells, path, book)
+
+
 def citations(text: str) -> list[str]:
     """The equations, problems and figures that a text cites, by their names."""
     words = only_prose(text)
@@ -143,20 +151,26 @@ def _link_the_rest(
     return replace_in_prose(rf"{EQUATION_NUMBER}|{named}|Chapter \d+", linked, text)
 
 
+def with_credit(opening: str, book: Book) -> str:
+    """Put the book's name, site and version under the title of a notebook's text."""
+    name = "*Pattern-Reconfigurable MIMO*"
+    name = f"[{name}]({book.address})" if book.address else name
+    heading, _, rest = opening.partition("\n")
+    return f"{heading}\n\nFrom {name}, version {__version__}.\n{rest}"
+
+
 def _standing_alone(cells: list[NotebookNode], path: Path, book: Book) -> NotebookNode:
     """Add the version and the cell that installs, and lead the links out."""
     for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = relink(cell.source, path, book.from_a_notebook)
-    name = "*Pattern-Reconfigurable MIMO*"
-    name = f"[{name}]({book.address})" if book.address else name
-    heading, _, rest = cells[0].source.partition("\n")
-    cells[0].source = f"{heading}\n\nFrom {name}, version {__version__}.\n{rest}"
+    cells[0].source = with_credit(cells[0].source, book)
     install = INSTALL.substitute(
         address=book.address,
         requirements=f"{FOLDER}/{REQUIREMENTS}",
         libraries=", ".join(f'"{library}"' for library in LIBRARIES),
         wheel=WHEEL,
+        version=__version__,
     )
     cells.insert(1, new_code_cell(install.rstrip(), metadata=from_dict(FOLDED)))
     return numbered(cells)

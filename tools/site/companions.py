@@ -10,7 +10,9 @@ from sphinx.util import logging
 from .. import course, serve
 from ..browser import edition, runtime
 from ..course import kit
+from ..course.book import Book
 from ..stored import read_current
+from . import downloads
 from .fresh import notebook_paths
 
 logger = logging.getLogger(__name__)
@@ -38,6 +40,8 @@ def write(app: Sphinx, error: Exception | None) -> None:
     kit.write(notebooks, site / course.FOLDER, address)
     archive = (site / course.ARCHIVE).with_suffix("")
     shutil.make_archive(str(archive), "zip", site, course.FOLDER)
+
+    downloads.write(Book(notebooks, address), notebooks, site)
 
     logger.info(f"building the browser edition on {pyodide or runtime.OFFICIAL}")
     edition.build(notebooks, site, pyodide, address)

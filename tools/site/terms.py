@@ -8,6 +8,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from ..course import LESSONS, number_of
+
 # Other ways to write a term, as regular expressions. None has an everyday meaning.
 SPELLINGS = {
     "CDL profile": r"CDL-[A-E]|clustered delay line",
@@ -66,7 +68,7 @@ NOUN = (
     rf"|(?:{MANY}|{ADJECTIVE}) <\w+s>)"
 )
 ALWAYS = ""
-LAST = 17  # the last chapter
+LAST = max(number_of(path) or 0 for path in LESSONS)
 
 
 class Everyday(NamedTuple):
