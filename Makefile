@@ -1,4 +1,4 @@
-# Needs Python 3.11 to 3.15 and make. The README has the plain commands.
+# Needs Python 3.11 to 3.15 and make. docs/contributing.md has the plain commands.
 PYTHON ?= python3
 JOBS ?= 2
 PORT ?= 8000
@@ -7,10 +7,10 @@ OLD := .venv/oldest/bin
 IN_CONTAINER = $(if $(filter 0,$(shell id -u)),--allow-root)
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --keep-going --nitpick
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-SIDE_BY_SIDE := --numprocesses $(JOBS) --dist loadfile
+SIDE_BY_SIDE := --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder
 
-.PHONY: book serve test test-oldest lab pdf course test-published test-browser \
-	bench bench-quick bench-browser cover refresh clean
+.PHONY: book serve check test test-oldest lab pdf course test-published test-browser \
+	bench bench-build bench-quick bench-browser cover refresh clean
 
 # PYODIDE=folder embeds a local Pyodide: see docs/browser.md.
 book: .venv/book.stamp
@@ -19,13 +19,16 @@ book: .venv/book.stamp
 serve: book
 	$(BIN)/python -m tools.serve $(PORT)
 
-test: .venv/test.stamp
+check: .venv/test.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --platform linux
+	$(ONE_THREAD) $(BIN)/pytest $(SIDE_BY_SIDE) -m "not notebooks"
+
+test: check
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
-	$(ONE_THREAD) $(BIN)/pytest $(SIDE_BY_SIDE)
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses $(JOBS) -m notebooks
 	$(BIN)/pytest $(SIDE_BY_SIDE) --nbval --nbval-current-env $(or $(CHAPTERS),chapters)
 
 # tests/book is about the book's tools, which run on their pins alone.
@@ -48,7 +51,7 @@ pdf: .venv/book.stamp
 course: book
 	$(BIN)/python -m tools.course
 
-cover: book
+cover: .venv/book.stamp
 	$(BIN)/python -m tools.cover
 
 test-published: .venv/test.stamp pdf
@@ -70,12 +73,16 @@ bench: .venv/book.stamp
 	$(BIN)/python -m benchmarks.site
 	$(BIN)/python -m benchmarks.reader
 
+bench-build: .venv/book.stamp
+	$(BIN)/python -m benchmarks.build
+
 bench-quick: .venv/book.stamp
 	$(BIN)/python -m benchmarks.notebooks --quick $(CHAPTERS)
 
 bench-browser: .venv/test.stamp
 	$(BIN)/python -m benchmarks.browser $(CHAPTERS)
 
+# STALE=1 runs only the notebooks whose code has changed.
 refresh: .venv/book.stamp
 	$(BIN)/python -m tools.refresh $(if $(filter 1,$(STALE)),--stale) $(CHAPTERS)
 

@@ -2,11 +2,16 @@ name: Book
 
 on:
   push:
+    branches: [main, master]  # any other branch is tested by its pull request
   pull_request:
   workflow_dispatch:
 
 permissions:
   contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: ${{ github.event_name == 'pull_request' }}
 
 jobs:
   test:
@@ -15,8 +20,13 @@ jobs:
     permissions:
       contents: read
       pages: read
+    env:
+      PUBLISH: ${{ github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch }}
+      # A rerun keeps the earlier attempt's artifacts, and two of one name cannot deploy.
+      SITE: github-pages-${{ github.run_attempt }}
     outputs:
       address: ${{ steps.pages.outputs.base_url }}
+      site: ${{ env.SITE }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -28,21 +38,30 @@ jobs:
         continue-on-error: true  # with Pages off, the tests still run
       - if: steps.pages.outputs.base_url == ''
         run: echo "::warning::GitHub Pages gave no address, so this build cannot be published. See docs/publishing.md."
-      - name: Test, and build the site, the PDF and the course kit
+      - name: Test the package, the committed outputs and all that is built from them
         run: bash .ci/run
         env:
           BOOK_URL: ${{ steps.pages.outputs.base_url }}
           PYODIDE_ONLINE: "1"  # run the chapters on Pyodide's official release
           EVERY_CHAPTER: "1"
+      # A change to the package can move a figure and no printed number.
+      - name: Draw every figure again, and build what is published
+        if: env.PUBLISH == 'true'
+        run: make refresh && make pdf course
+        env:
+          BOOK_URL: ${{ steps.pages.outputs.base_url }}
       - uses: actions/upload-artifact@v7
         with:
           name: course
           path: _build/course
-      - uses: actions/upload-pages-artifact@v5
+          overwrite: true
+      - if: env.PUBLISH == 'true'
+        uses: actions/upload-pages-artifact@v5
         with:
+          name: ${{ env.SITE }}
           path: _build/html
 
-  plain:  # the README's plain commands, on the oldest and newest Python that it promises
+  plain:  # the commands that need no make, on the oldest and newest Python supported
     strategy:
       fail-fast: false
       matrix:
@@ -61,8 +80,11 @@ jobs:
       - run: pip install -r tests/requirements.txt
       - run: ruff check .
       - run: mypy
-      - run: pytest
-      - run: pytest --nbval --nbval-current-env chapters
+      - run: pytest --ignore tests/book/test_changed_settings.py
+      # The job above runs the longest chapter. Start the workflow by hand to run it here.
+      - run: pytest --nbval --nbval-current-env chapters --ignore chapters/17_verdict.ipynb
+      - if: github.event_name == 'workflow_dispatch'
+        run: pytest --nbval --nbval-current-env chapters/17_verdict.ipynb
 
   publish:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch
@@ -83,3 +105,5 @@ jobs:
           exit 1
       - id: deploy
         uses: actions/deploy-pages@v5
+        with:
+          artifact_name: ${{ needs.test.outputs.site }}

@@ -15,6 +15,8 @@ from tools.execution import execute
 from tools.refresh import refresh
 from tools.stored import METADATA, ROOT, is_stale, read_current
 
+pytestmark = pytest.mark.notebooks
+
 SLIDER = """
 import sys
 from matplotlib.figure import Figure

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import venv
+from zipfile import ZipFile
 
 import pytest
 
@@ -29,6 +30,7 @@ def test_the_wheel_runs_the_readme_example_and_loads_its_data(tmp_path):
     python = tmp_path / "env" / "bin" / "python"
     (wheel,) = tmp_path.glob("dist/*.whl")
     assert wheel.name.startswith(f"prmimo_lite-{__version__}-")
+    assert not [name for name in ZipFile(wheel).namelist() if name.endswith(".ipynb")]
     run(python, "-m", "pip", "install", "-q", wheel, "-c", ROOT / "requirements.txt")
     assert "SOF + CFPA" in run(python, "-c", EXAMPLE)
     assert run(python, "-c", SHIPPED_DATA).startswith("(32, ")
@@ -53,3 +55,9 @@ def test_the_pins_resolve_to_wheels(system, processor, python):
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "numpy==" in result.stdout
+
+
+def test_binder_s_notebook_agrees_with_the_pins():
+    command = [sys.executable, "-m", "uv", "pip", "compile", ".binder/requirements.txt"]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert re.search(r"(?m)^notebook==", result.stdout), result.stderr
