@@ -15,6 +15,7 @@ from .. import _validate as validate
 from ..antennas.lobes import Lobes
 from ..antennas.users import Users, chosen_rate
 from ..link import Link
+from .budget import budget_warning, over_budget
 from .results import MonteCarloResult
 from .trials import MAX_RESULTS, Design, Job, Measure, Model
 
@@ -30,6 +31,7 @@ def monte_carlo(
     measure: Measure | None = None,
     progress: bool = True,
     rate: str = "capacity",
+    check_budget: bool = True,
 ) -> MonteCarloResult:
     """Run each design on the same links, and record its capacity.
 
@@ -61,6 +63,9 @@ def monte_carlo(
     rate : {"capacity", "zero_forcing"}
         How :class:`Users` are scored: by :func:`sum_capacity` or by
         :func:`zero_forcing_rate`.
+    check_budget : bool
+        Whether to warn of a design whose patterns pass the paper's power budget on
+        average. Their shares of it are kept in ``result.budget`` either way.
 
     Raises
     ------
@@ -71,8 +76,9 @@ def monte_carlo(
     Warns
     -----
     UserWarning
-        If a pattern has negative gains, if links still have their path loss, or if
-        patterns compete with lobes or transmitters, which are scored differently.
+        If a design is over the budget, if a pattern has negative gains, if links still
+        have their path loss, or if patterns compete with lobes or transmitters, which
+        are scored differently.
 
     Examples
     --------
@@ -114,15 +120,23 @@ def monte_carlo(
     # In a notebook, tqdm does not heed its own TQDM_DISABLE.
     quiet = not progress or bool(os.environ.get("TQDM_DISABLE"))
     doubts = set()
+    overspent = set()
+    shares = {name: np.empty(trials) for name in designs}
     with _Bar(total=trials, unit="draw", disable=quiet) as bar:
         parts = Parallel(n_jobs, return_as="generator", batch_size=1)(tasks)
-        for batch, part, raised in parts:
+        for batch, part, raised, names in parts:
+            overspent.update(names)
             doubts.update(raised)
             for name, rates in part.capacity.items():
                 result.capacity[name][batch.start : batch.stop] = rates
+                shares[name][batch.start : batch.stop] = part.budget[name]
             for name, values in part.measured.items():
                 job.keep(result.measured, name, values, batch.start, range(trials))
             bar.update(len(batch))
+    result.budget.update({k: x for k, x in shares.items() if not np.isnan(x).any()})
+    for name, used in result.budget.items():
+        if check_budget and name in overspent and over_budget(used):
+            doubts.add(budget_warning(name, used))
     for doubt in sorted(doubts):
         warnings.warn(doubt, stacklevel=2)
     return result

@@ -1,6 +1,6 @@
 """The outcome of a Monte Carlo study, and its statistics."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,12 +51,20 @@ class MonteCarloResult:
         What `measure` returned for each design; empty if there was none.
     baseline : str
         The design whose capacity :meth:`over` has subtracted, if any.
+    budget : dict of arrays of shape (trials,)
+        The share of the paper's power budget that each design used on each draw: 1 is
+        all of it. Only designs that return patterns have an entry.
     """
 
     snr_db: RealArray
     capacity: dict[str, RealArray]
     measured: dict[str, RealArray] = field(default_factory=dict)
     baseline: str = ""
+    budget: dict[str, RealArray] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict) -> None:
+        # An older pickle lacks the newer fields, which then take their defaults.
+        vars(self).update(vars(MonteCarloResult(**state)))
 
     @property
     def mean(self) -> dict[str, RealArray]:
@@ -71,7 +79,7 @@ class MonteCarloResult:
     def over(self, baseline: str) -> "MonteCarloResult":
         """The capacity that each design adds to one of them, paired link by link."""
         added = {k: c - self._rates(baseline) for k, c in self.capacity.items()}
-        return MonteCarloResult(self.snr_db, added, self.measured, baseline)
+        return replace(self, capacity=added, baseline=baseline)
 
     def saved_db(self, baseline: str, snr_db: float = 10) -> dict[str, RealArray]:
         """The power that each design saves on each link, in dB, shaped (trials,).

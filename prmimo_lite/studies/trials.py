@@ -15,6 +15,7 @@ from ..antennas.power import Transmitter
 from ..antennas.users import Users, chosen_rate, transmitter_rate
 from ..link import Link, checked_link, checked_pattern
 from ..rates import UsersChannel, capacity
+from .budget import overspends, share_of_budget
 from .results import MonteCarloResult
 from .threads import one_blas_thread
 
@@ -91,11 +92,13 @@ class Job:
 
     def run(
         self, source: Model | list, batch: range
-    ) -> tuple[range, MonteCarloResult, set[str]]:
-        """Run the draws in `batch`. Return it, its results and any warnings."""
+    ) -> tuple[range, MonteCarloResult, set[str], set[str]]:
+        """Run `batch`. Return it, its results, any warnings, and who overspent."""
         doubts: set[str] = set()
+        overspent = set()
         shape = (len(batch), len(self.snrs))
         part = MonteCarloResult(self.snrs, {n: np.empty(shape) for n in self.designs})
+        part.budget.update({n: np.full(len(batch), np.nan) for n in self.designs})
         with one_blas_thread():
             for row, trial in enumerate(batch):
                 if isinstance(source, Model):
@@ -106,18 +109,24 @@ class Job:
                 answers = {}
                 for name, design in self.designs.items():
                     with _blame("design", name, trial, link, origin):
-                        answers[name], rates = self._score(link, design(link))
+                        answers[name], rates, share = self._score(link, design(link))
                     part.capacity[name][row] = rates
+                    if share is not None:
+                        part.budget[name][row] = share
+                        if overspends(answers[name], share):
+                            overspent.add(name)
                     if self.measure is not None:
                         with _blame("measure", name, trial, link, origin):
                             values = self.measure(link, answers[name])
                             kept = validate.real_array("the measure", values)
                         self.keep(part.measured, name, kept[None], trial, batch)
                 doubts.update(_doubts(link, answers, self.snrs))
-        return batch, part, doubts
+        return batch, part, doubts, overspent
 
-    def _score(self, link: Link | Users, answer: Any) -> tuple[Any, RealArray]:
-        """Return what the measure is given, and the rate at each SNR."""
+    def _score(
+        self, link: Link | Users, answer: Any
+    ) -> tuple[Any, RealArray, float | None]:
+        """Return what the measure is given, the rates, and any share of the budget."""
         several = isinstance(answer, list | tuple) and type(answer) is not Transmitter
         band = answer if several else [answer]
         if isinstance(answer, Lobes):
@@ -127,7 +136,7 @@ class Job:
                 labelled = [(np.asarray(h).view(UsersChannel), r) for h, r in band]
                 band = map(Transmitter._make, labelled)
             rates = [transmitter_rate(x, self.snrs, self.rate) for x in band]
-            return answer, np.mean(rates, axis=0)
+            return answer, np.mean(rates, axis=0), None
         if isinstance(link, Users):
             raise ValueError(f"users cannot be served by a pattern. {SETTINGS}")
         chosen_rate(self.rate, separate=False)  # refuses a rate that is for users
@@ -137,7 +146,8 @@ class Job:
             if isinstance(answer, np.ndarray) and answer.ndim == 2:
                 raise
             raise ValueError(f"{error}. {SETTINGS}") from None
-        return pattern, capacity(link.channel(pattern), self.snrs)
+        channel = link.channel(pattern)
+        return pattern, capacity(channel, self.snrs), share_of_budget(channel)
 
     def keep(
         self, store: dict, name: str, values: RealArray, trial: int, draws: range

@@ -48,7 +48,9 @@ def test_a_pattern_left_in_decibels(n_jobs):
         return np.tile(8 - 12 * link.aod**2, (link.n_tx, 1))
 
     with pytest.warns(UserWarning, match=r"'mine' returned negative gains.*dBi"):
-        result = pr.monte_carlo(LINKS, {"mine": in_dbi}, n_jobs=n_jobs)
+        result = pr.monte_carlo(
+            LINKS, {"mine": in_dbi}, n_jobs=n_jobs, check_budget=False
+        )
     expected = pr.capacity(LINKS[0].channel(in_dbi(LINKS[0])))
     assert result.capacity["mine"][0, 0] == pytest.approx(expected)
 
@@ -57,7 +59,7 @@ def test_decibels_converted_as_the_warning_says_are_quiet():
     def doubled(link):
         return 10 ** (np.full((link.n_tx, link.n_paths), 6.0206) / 20)
 
-    result = pr.monte_carlo(LINKS, {"mine": doubled})
+    result = pr.monte_carlo(LINKS, {"mine": doubled}, check_budget=False)
     expected = pr.capacity(2 * LINKS[0].channel())
     assert result.capacity["mine"][0, 0] == pytest.approx(expected)
 

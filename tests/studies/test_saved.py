@@ -15,7 +15,7 @@ def louder(decibels):
 
 def study(snrs, decibels=3.3):
     designs = {"plain": louder(0), "louder": louder(decibels)}
-    return pr.monte_carlo(LINKS, designs, snrs, progress=False)
+    return pr.monte_carlo(LINKS, designs, snrs, progress=False, check_budget=False)
 
 
 @pytest.mark.parametrize("snrs", [range(-6, 19, 2), [18, *range(18, -7, -2)]])
