@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate as validate
 from .._validate import RealArray
+from .._warn import warn
 from ..link import Link, ray_scale
 
 ZENITH_ROUNDING = 1e-3  # radians by which a zenith angle may pass 0 or pi
@@ -60,6 +61,7 @@ def link_from_rays(
     ----------
     gains : complex array of shape (L,)
         Each ray's amplitude between two isotropic antennas at the arrays' origins.
+        Real values that look like decibels get a warning.
     aod_azimuth, aoa_azimuth, aod_zenith, aoa_zenith : arrays of shape (L,)
         Radians. Arrival angles point from the receiver back along the ray.
     n_tx, n_rx, spacing_tx, spacing_rx, label, delays
@@ -80,5 +82,18 @@ def link_from_rays(
     link = Link(gains, aoa, aod, n_tx, n_rx, spacing_tx, spacing_rx, label, delays)
     if origin not in ("centre", "center", "first"):
         raise ValueError(f"origin must be 'centre' or 'first', not {origin!r}")
+    if np.isrealobj(gains) and _look_like_db(link.gains.real):
+        warn(
+            f"gains run from {link.gains.real.min():.4g} to "
+            f"{link.gains.real.max():.4g}, which looks like dB. They are complex "
+            "amplitudes: pass 10 ** (gain_db / 20) * np.exp(1j * phase), where a path "
+            "loss is minus gain_db. If they are amplitudes, make them complex"
+        )
     scale = np.sqrt(link.n_tx * link.n_rx) if origin == "first" else ray_scale(link)
     return replace(link, gains=link.gains * scale)
+
+
+def _look_like_db(gains: RealArray) -> bool:
+    """No ray's amplitude is above 1, but a made-up one may be, by a little."""
+    below_the_strongest = gains.max() <= 0 and gains.min() < -1
+    return bool(below_the_strongest or gains.min() < -10 or gains.min() > 30)

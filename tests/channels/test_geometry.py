@@ -68,3 +68,17 @@ def test_vertical_rays_are_in_phase_along_the_array():
 def test_bad_rays_are_refused_by_name(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         link_from_rays(*arguments)
+
+
+@pytest.mark.parametrize("gains", [[-70, -90], [0, -3], [3, -20], [70.0, 90.0]])
+def test_gains_in_db_get_a_warning(gains):
+    with pytest.warns(UserWarning, match="looks like dB") as caught:
+        link_from_rays(gains, [0, 1], [0, 1])
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("gains", [[-1e-4, -1e-5], [-1, -0.5], [2, -2], [-70 + 0j, 1]])
+def test_amplitudes_get_no_warning(gains):
+    link = link_from_rays(gains, [0, 1], [0, 1], n_tx=1, n_rx=1)
+    np.testing.assert_allclose(link.gains, gains)

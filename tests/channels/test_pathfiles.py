@@ -218,6 +218,11 @@ REFUSED = [  # the text, then the row, column and cause that the message must gi
     (CLEAN.replace("\n3,", "\n,"), 4, "link", "every row needs one"),
     (CLEAN.replace("\n3,", "\nNaN,"), 4, "link", "every row needs one"),
     (CLEAN.replace("\n3,", "\n7.000,"), 4, "link", "same link"),
+    *[
+        (CLEAN.replace("\n7,", "\na b,").replace("\n3,", f"\n{x},"), 4, "link", "same")
+        for x in ("a\xa0b", "a\u202fb", "a  b", "a b\0", "a b\u200b", "\uff41 b")
+    ],
+    (SIMPLE.replace("phase_deg", "phase_rad") + "0,6.4,0,0", 2, "phase_rad", "wrap"),
     (CLEAN.replace("\n3,", "\nTotal,"), 4, "link", "summary"),
     (CLEAN.replace("\n3,", "\n#3,"), 4, "link", "comment"),
     (CLEAN + CLEAN, 5, "gain_re", "not a number"),
@@ -250,6 +255,40 @@ def test_what_is_ambiguous_is_refused_by_row_and_column(read, text, row, column,
 def test_files_that_are_no_table_are_refused(read, content, cause):
     with pytest.raises(ValueError, match=rf"paths\.csv.*{cause}"):
         read(content)
+
+
+def test_radians_may_be_rounded_to_one_decimal(read):
+    header = "power_db,phase_rad,aod_rad,aoa_rad,aod_elevation_rad,aoa_elevation_rad\n"
+    (rounded,) = read(header + "0,6.3,-6.3,1,0,1.6")
+    (exact,) = read(header + f"0,0,0,1,0,{np.pi / 2}")
+    np.testing.assert_allclose(rounded.channel(), exact.channel())
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ", ", ";"])
+def test_names_with_spaces_are_listed_whole_with_the_cure(read, delimiter):
+    """The names are those of NYUSIM's tables."""
+    columns = {
+        "Run Number": "link",
+        "Received Power (dBm)": "power_dbm",
+        "Phase (rad)": "phase_rad",
+        "Azimuth AoD (degree)": "aod_deg",
+        "Azimuth AoA (degree)": "aoa_deg",
+    }
+    text = "\n".join(map(delimiter.join, [columns, ["1.0", "-50", "6.3", "0", "0"]]))
+    cure = r"Received Power \(dBm\), Phase.*pass columns=\{its name: 'power_db'\}"
+    with pytest.raises(ValueError, match=cure):
+        read(text)
+    (link,) = read(text, columns=columns)
+    np.testing.assert_allclose(link.channel(), 1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_last_number_that_lost_its_end_gets_a_warning(read):
+    text = SIMPLE + "-80,0,0,1.25e+01\n" * 9
+    with pytest.warns(UserWarning, match="row 10.*cut short"):
+        read(text[:-2])
+    for whole in (text[:-1], text[:-5] + "\n"):
+        assert read(whole)[0].n_paths == 9
 
 
 def test_bad_arguments(tmp_path):

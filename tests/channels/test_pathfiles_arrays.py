@@ -56,6 +56,22 @@ def test_row_and_column_vectors_of_any_type(file, shape, compress):
     assert_expected(links)
 
 
+@pytest.mark.parametrize(
+    ("name", "rays", "cure"),
+    [
+        ("a.mat", np.zeros(3, [("gain", complex)]), r"struct2table\(rays\)"),
+        ("a.mat", np.array([GAINS, "x"], object), "cells.*vector of numbers"),
+        ("a.npz", COLUMNS, "objects.*vector of numbers"),
+        ("a.npz", np.zeros(3, [("gain", complex)]), "records.*vector of numbers"),
+    ],
+)
+def test_columns_inside_a_container_get_the_way_out(tmp_path, name, rays, cure):
+    with pytest.raises(ValueError, match=f"variable 'rays'.*{cure}"):
+        read_paths(save(tmp_path / name, {"rays": rays, "carrier": 3.5e9}))
+    with warnings.catch_warnings(action="ignore"):  # of an unread column
+        assert_expected(read_paths(save(tmp_path / name, COLUMNS | {"rays": rays})))
+
+
 def test_complex_gains_and_named_links(file):
     changes = {"gain": GAINS, "gain_re": None, "gain_im": None}
     links = read_paths(save(file, COLUMNS | changes | {"link": ["roof", "a", "roof"]}))
@@ -155,7 +171,7 @@ def test_other_formats_get_advice(tmp_path):
     file.write_bytes(save(file, COLUMNS).read_bytes() + opaque)
     with pytest.raises(ValueError, match="writetable"):
         read_paths(file)
-    with pytest.raises(ValueError, match="The columns are: paths"):
+    with pytest.raises(ValueError, match=r"is a struct,.*'-struct', 'paths'"):
         read_paths(save(file, {"paths": COLUMNS}))
     with zipfile.ZipFile(tmp_path / "paths.xlsx", "w") as workbook:
         workbook.writestr("xl/workbook.xml", "")

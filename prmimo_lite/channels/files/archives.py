@@ -19,7 +19,7 @@ class Variable(NamedTuple):
     name: str
     shape: tuple[int, ...]
     n_bytes: int  # in memory, at 8 or more for each number
-    plain: bool  # numbers or text, as opposed to objects, cells or structures
+    kind: str  # "plain" for numbers or text. Otherwise "struct", "cell", "object"...
     offset: int = 0  # in a MATLAB file
 
 
@@ -33,7 +33,7 @@ def list_variables(path: Path) -> list[Variable]:
 
 def load_variable(path: Path, variable: Variable) -> np.ndarray:
     """One variable of those that `list_variables` gave."""
-    if not variable.plain:
+    if variable.kind != "plain":
         raise ValueError(
             f"{path}, variable {variable.name!r}: not a plain array of numbers. "
             "Objects, cells and structures are never loaded"
@@ -82,4 +82,8 @@ def _list_npz(path: Path) -> Iterator[Variable]:
                 else:
                     shape, _, dtype = npy.read_array_header_2_0(file)
             size = max(math.prod(shape) * max(dtype.itemsize, 8), member.file_size)
-            yield Variable(member.filename[:-4], shape, size, dtype.kind in "iufcUS")
+            others = {"O": "object", "V": "record"}
+            kind = (
+                "plain" if dtype.kind in "iufcUS" else others.get(dtype.kind, "other")
+            )
+            yield Variable(member.filename[:-4], shape, size, kind)

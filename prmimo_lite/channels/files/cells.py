@@ -1,6 +1,7 @@
 """Numbers as people write them, with a decimal point or a decimal comma."""
 
 import re
+from collections import Counter
 
 REAL = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 NUMBER = re.compile(rf"[+-]?{REAL}")
@@ -61,3 +62,24 @@ class DecimalMarks:
                     f"{source}, {place} may have a decimal mark or a thousands "
                     "separator. Remove the separator, or add a zero to the decimals"
                 )
+
+
+class LastDigits:
+    """Notices that a column's last number has fewer decimals than all those above."""
+
+    FEWEST_ROWS = 8  # fewer may have the same number of decimals by chance
+
+    def __init__(self) -> None:
+        self.lengths: Counter[int] = Counter()
+        self.last = 0
+
+    def note(self, text: str) -> None:
+        """Count what follows this cell's decimal mark, with any exponent."""
+        self.last = len(text.replace(",", ".").rstrip().partition(".")[2])
+        self.lengths[self.last] += 1
+
+    def fall_short(self) -> bool:
+        """Whether every other cell has one length, and the last is shorter."""
+        above = self.lengths - Counter([self.last])
+        alike = len(above) == 1 and above.total() >= self.FEWEST_ROWS
+        return alike and self.last < min(above)

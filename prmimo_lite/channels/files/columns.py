@@ -61,7 +61,10 @@ class PathLayout:
     name it. Its name is then left in `found_delays`.
     """
 
-    expected = f"gain_re, gain_im, aod_deg, aoa_deg. {RECIPES}"
+    expected = (
+        "gain_re, gain_im, aod_deg, aoa_deg. Say what yours mean, as in "
+        f"columns={{'azimuth': 'aod_deg'}}. {RECIPES}"
+    )
 
     def __init__(
         self, meanings: Mapping[str, str | None], find_delays: bool = False
@@ -106,9 +109,10 @@ class PathLayout:
     def error(self, name: str, problem: str) -> ValueError:
         return ValueError(f"{self.where}, column {name!r}: {problem}")
 
-    def missing(self, name: str) -> ValueError:
-        names = ", ".join(self.names)
-        return self.error(name, f"missing. The columns are: {names:.300}. {RECIPES}")
+    def missing(self, name: str, cure: str = "") -> ValueError:
+        names = ", ".join(filter(None, self.names))
+        problem = f"missing. The columns are: {names:.300}. {cure}{RECIPES}"
+        return self.error(name, problem)
 
     def find(self, *quantities: str) -> list[Column]:
         """The one column that holds any of these quantities, or none."""
@@ -120,14 +124,17 @@ class PathLayout:
             raise self.error(usable[1].name, problem)
         if found and not usable:
             units = "_db" if found[0].quantity == "power" else "_deg or _rad"
-            raise self.error(found[0].name, f"no unit. End the name in {units}")
+            problem = f"no unit. End the name in {units}, in the file or with columns="
+            raise self.error(found[0].name, problem)
         return usable
 
     def require(self, quantity: str) -> Column:
         if found := self.find(quantity):
             return found[0]
         unit = {"gain_re": "", "gain_im": "", "power": "_db"}.get(quantity, "_deg")
-        raise self.missing(quantity + unit)
+        name = quantity + unit
+        cure = f"If one of them holds it, pass columns={{its name: {name!r}}}. "
+        raise self.missing(name, cure)
 
     def gain(self) -> list[Column]:
         forms = [form for form in GAIN_FORMS if self.usable.issuperset(form)]
@@ -149,7 +156,7 @@ class PathLayout:
                     name,
                     "this may be a zenith angle, down from the vertical, or an "
                     "elevation, up from the horizon. Say which, with a name such as "
-                    "aod_zenith_deg or aoa_elevation_deg",
+                    "aod_zenith_deg or aoa_elevation_deg, in the file or with columns=",
                 )
         if departure or arrival:
             self.require("aoa_zenith" if departure else "aod_zenith")

@@ -21,11 +21,13 @@ OBJECT, COMPLEX = 17, 0x800  # a class, and a flag beside it
 PLAIN = ("double", "single", "int", "uint", "char")
 
 
-def list_mat(path: Path) -> Iterator[tuple[str, tuple[int, ...], int, bool, int]]:
-    """Each variable's name, shape, size in memory, whether it is plain, and offset."""
+def list_mat(path: Path) -> Iterator[tuple[str, tuple[int, ...], int, str, int]]:
+    """Each variable's name, shape, size in memory, kind and offset."""
     elements = list(_elements(path))
-    for (name, shape, kind), (at, size) in zip(whosmat(path), elements, strict=True):
-        yield name, shape, max(size, 8 * math.prod(shape)), kind.startswith(PLAIN), at
+    for variable, (at, size) in zip(whosmat(path), elements, strict=True):
+        name, shape, matlab_class = variable
+        kind = "plain" if matlab_class.startswith(PLAIN) else matlab_class
+        yield name, shape, max(size, 8 * math.prod(shape)), kind, at
 
 
 def load_mat(path: Path, name: str, size: int, offset: int) -> np.ndarray:

@@ -37,16 +37,26 @@ def find_header(path: Path, lines: list[str], layout: Layout) -> Header:
             cells = splits[header.delimiter]
             if sum(bool(NUMBER.fullmatch(cell.strip())) for cell in cells) >= 2:
                 break
-        scores = {d: sum(bool(layout.recognise(x)) for x in splits[d]) for d in splits}
-        delimiter = max(DELIMITERS, key=scores.__getitem__)
-        if scores[delimiter] >= max(best, 1):
-            best, header = scores[delimiter], Header(row, delimiter, splits[delimiter])
+        score = max(sum(bool(layout.recognise(x)) for x in splits[d]) for d in splits)
+        if score >= max(best, 1):
+            delimiter = max(DELIMITERS, key=lambda d: _merit(d, splits[d], layout))
+            best, header = score, Header(row, delimiter, splits[delimiter])
     if header is None:
         raise ValueError(
             f"{path}: no known column name in the first {limits.MAX_TITLE} rows, which "
             f"begin {''.join(lines)!r:.200}. Expected names such as {layout.expected}"
         )
     return header
+
+
+def _merit(delimiter: str, names: list[str], layout: Layout) -> tuple[int, bool, int]:
+    """Rank a way to split the header. The names that can be read as they are decide.
+
+    Spaces lose a tie, since they also find "Power" inside "Received Power (dBm)".
+    """
+    known = [column for name in names if (column := layout.recognise(name))]
+    readable = sum(column.unit != "" for column in known)
+    return readable, delimiter != " " and len(names) >= 3, len(known)
 
 
 def read_rows(

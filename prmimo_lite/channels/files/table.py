@@ -30,6 +30,7 @@ class Table:
     ids: list[list[str]]  # for each column of ids, every row's part of its label
     where: Callable[[int, Column], str]  # names the file, row and column of a value
     unused: Iterable[tuple[str, np.ndarray]] = ()
+    cut_short: str = ""  # a warning, if the last number seems to have lost its end
 
     @cached_property
     def _grouping(self) -> tuple[np.ndarray, list[str]]:
@@ -73,6 +74,8 @@ class Table:
 
     def doubts(self) -> Iterator[str]:
         """Reasons to think that the links are not the ones that were meant."""
+        if self.cut_short:
+            yield self.cut_short
         flat = not self.columns.keys() & {"aod_zenith", "aod_elevation"}
         for name, values in self.unused:
             if could_be := suspicion(name, values, self._grouping[0], flat):
@@ -123,6 +126,9 @@ class Table:
             values = -values
         vertical = quantity.endswith(("zenith", "elevation"))
         in_radians = self.columns[quantity].unit == "rad"
+        if in_radians:  # to one decimal, 2 pi is 6.3 and a right angle 1.6
+            rounded = np.isclose(np.abs(values), round(high, 1)) & (low == -high)
+            values = np.where(rounded, np.clip(values, low, high), values)
         slack = ZENITH_ROUNDING if vertical and in_radians else ROUNDING
         slack *= quantity != "delay"  # 0.005 seconds is no rounding error
         sizes = np.abs(values) if quantity == "gain" else values
@@ -150,7 +156,7 @@ class LinkIds:
     def append(self, text: str) -> None:
         """Take the next row's id."""
         if text not in self.parts:
-            key = normalize("NFC", _plain(text)).casefold().lstrip("0")
+            key = _plain(_as_seen(text)).casefold().lstrip("0")
             if not text or key in ("nan", "na", "n/a", "#n/a", "null", "none"):
                 raise ValueError(f"the link id is {text!r}: every row needs one")
             if (other := self.spellings.setdefault(key, text)) != text:
@@ -158,6 +164,14 @@ class LinkIds:
             limits.check_links("this file", len(self.parts) + 1)
             self.parts[text] = f"{self.word} {_plain(text)}"
         self.rows.append(self.parts[text])
+
+
+def _as_seen(text: str) -> str:
+    """An id as it looks: every kind of space is one, and what is invisible is gone."""
+    visible = "".join(
+        x for x in normalize("NFKC", text) if x.isprintable() or x.isspace()
+    )
+    return " ".join(visible.split())
 
 
 def _plain(text: str) -> str:

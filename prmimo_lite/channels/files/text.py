@@ -1,13 +1,14 @@
 """A table in a text file."""
 
 from array import array
+from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from . import limits
-from .cells import DecimalMarks, read_number
+from .cells import DecimalMarks, LastDigits, read_number
 from .columns import Column, Layout
 from .encoding import read_lines
 from .rows import find_header, read_rows
@@ -31,9 +32,17 @@ def read_text(path: Path, layout: Layout) -> Table:
     def where(index: int, column: Column) -> str:
         return f"{path}, row {rows[index]}, column {column.name!r}"
 
-    body = chain(top[header.row :], lines)
-    for row, cells in read_rows(path, body, header, last_read):
+    last_line = ""
+    digits = LastDigits()
+
+    def body() -> Iterator[str]:
+        nonlocal last_line
+        for last_line in chain(top[header.row :], lines):  # noqa: UP028
+            yield last_line
+
+    for row, cells in read_rows(path, body(), header, last_read):
         rows.append(row)
+        digits.note(cells[last_read])
         cells += [""] * (len(header.names) - len(cells))  # nameless, and left off
         for column, store in unused.items():
             store.append(as_value(cells[column.position].strip()))
@@ -58,4 +67,11 @@ def read_text(path: Path, layout: Layout) -> Table:
         values["gain"] = values["gain"].view(complex)
     others = [(c.name, np.asarray(store)) for c, store in unused.items()]
     parts = [x.rows for x in ids.values()]
-    return Table(path, {c.quantity: c for c in stores}, values, parts, where, others)
+    table = Table(path, {c.quantity: c for c in stores}, values, parts, where, others)
+    ends_in_a_value = last_read == len(header.names) - 1 and last_line[-1:] != "\n"
+    if ends_in_a_value and digits.fall_short():
+        table.cut_short = (
+            f"the file ends in row {rows[-1]}, in a number with fewer digits than "
+            "those above it. Was it cut short? If not, end the row with a new line"
+        )
+    return table

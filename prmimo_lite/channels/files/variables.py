@@ -17,6 +17,7 @@ from .unused import as_value
 def read_variables(path: Path, layout: Layout) -> Table:
     """The table in a file of vectors. Rows are counted from 1."""
     variables = list_variables(path)
+    _check_unpacked(path, variables, layout)
     chosen = layout.choose([v.name for v in variables], str(path))
     wanted = {c: variables[c.position] for c in chosen if c.quantity != "unused"}
     limits.check_size(path, sum(v.n_bytes for v in wanted.values()), "unpacked")
@@ -54,6 +55,30 @@ def read_variables(path: Path, layout: Layout) -> Table:
     )
     columns = {c.quantity: c for c in wanted}
     return Table(path, columns, values, [x.rows for x in ids], where, unused)
+
+
+def _check_unpacked(path: Path, variables: list[Variable], layout: Layout) -> None:
+    """If the columns can only be inside a container, say how to take them out."""
+    known = [column for v in variables if (column := layout.recognise(v.name))]
+    containers = [
+        v for v in variables if v.kind in ("struct", "cell", "object", "record")
+    ]
+    if len(known) >= 2 or not containers:
+        return
+    name, shape, _, kind, _ = max(containers, key=lambda v: v.n_bytes)
+    if kind == "struct" and math.prod(shape) == 1:
+        what = "a struct"
+        cure = f"In MATLAB, use save(file, '-struct', '{name}', '-v7')"
+    elif kind == "struct":
+        what = "a struct array"
+        cure = f"In MATLAB, use writetable(struct2table({name}), 'table.csv')"
+    else:
+        what = f"an array of {kind}s"
+        cure = "Save each as a vector of numbers"
+    raise ValueError(
+        f"{path}, variable {name!r}: this is {what}, which is never opened. Each "
+        f"column must be a variable of its own. {cure}"
+    )
 
 
 def _unused(path: Path, variable: Variable) -> np.ndarray:
