@@ -347,6 +347,23 @@ def test_bad_input_is_named(call, cause):
         call()
 
 
+def manual():
+    """The manual's made-up inputs, its contest, and its inputs from files."""
+    page = (Path(__file__).parents[2] / "docs" / "own-site.md").read_text("utf-8")
+    pasted, from_files = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    made_up, contest = re.split(r"(?m)^(?=site = )", pasted)
+    return made_up, contest, from_files
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_manual_opens_with_lines_that_run_as_pasted(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    made_up, contest, _ = manual()
+    exec(made_up + contest, names := {})
+    assert pr.confidence_interval(names["saved"])[0] > 0
+
+
+@pytest.mark.filterwarnings("ignore:too few training links")
 def test_the_manual_runs_on_a_file_of_rays_and_s_parameters(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     rows = ["link,gain_re,gain_im,aod_az_deg,aoa_az_deg,delay_s"]
@@ -367,11 +384,10 @@ def test_the_manual_runs_on_a_file_of_rays_and_s_parameters(tmp_path, monkeypatc
             for z, x in zip(ended, RINGS, strict=True)
         ],
     )
-    page = (Path(__file__).parents[2] / "docs" / "own-site.md").read_text("utf-8")
-    (block,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    _, contest, from_files = manual()
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(block, names)
+    names = {"np": np, "pr": pr}
+    exec(from_files + contest, names)
 
     links = names["links"]
     site = pr.Site(links[0::2], CARRIER)
