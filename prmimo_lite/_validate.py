@@ -10,6 +10,7 @@ ComplexArray = NDArray[np.complex128]
 
 MAX_ANTENNAS = 1024
 MAX_PATHS = 100_000
+MAX_RANGE = 10**7  # a range costs nothing until it is made into an array
 # The design functions hold matrices of paths by paths and of antennas by antennas.
 MAX_DESIGN_ANTENNAS = 256
 MAX_DESIGN_PATHS = 4096
@@ -85,6 +86,8 @@ def angles(name: str, values: ArrayLike) -> RealArray:
 
 
 def _finite(name: str, values: ArrayLike) -> np.ndarray:
+    if isinstance(values, range) and values[MAX_RANGE:]:
+        raise ValueError(f"{name} is {values}, past the limit of {MAX_RANGE} values")
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries: fill or remove them")
     try:

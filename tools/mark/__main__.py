@@ -6,6 +6,7 @@ account with nothing on it to lose.
 
 import argparse
 import math
+import os
 import secrets
 import sys
 import tempfile
@@ -128,11 +129,16 @@ def main(arguments: list[str] | None = None) -> None:
     start = time.monotonic()
     parser = options()
     args = parser.parse_args(arguments)
-    if not args.folder.is_dir():
+    if not os.path.isdir(args.folder):  # Path.is_dir raises if the name is too long
         parser.error(f"{args.folder} is not a folder: put the hand-ins into one")
     if not handed_in(args.folder):
         parser.error(f"there are no files in {args.folder}")
-    if args.out.exists():  # it may hold marks that were typed in
+    try:
+        taken = args.out.exists()
+        gradebook_path(args.out)  # whose name is longer, and is needed only at the end
+    except (OSError, ValueError) as error:
+        parser.error(f"cannot use that name for --out: {error}")
+    if taken:  # it may hold marks that were typed in
         parser.error(f"{args.out} exists: move it, or name another file with --out")
     if not args.out.parent.is_dir():
         parser.error(f"cannot write {args.out}: there is no folder {args.out.parent}")
