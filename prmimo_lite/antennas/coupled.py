@@ -14,7 +14,14 @@ from .._validate import ComplexArray, RealArray
 from ..link import Link, checked_link
 from ..rates import UsersChannel
 from . import own_ports
-from .own_fields import GAIN_OHMS, check_power, fourier_fit, port_table
+from .own_fields import (
+    GAIN_OHMS,
+    check_driven_ports,
+    check_phases,
+    check_power,
+    fourier_fit,
+    port_table,
+)
 from .power import Transmitter
 from .users import Users, transmitter_rate
 
@@ -100,6 +107,8 @@ class CoupledArray:
         else:
             table = port_table("patterns", patterns, len(z))
             terms, orders = fourier_fit(table, angles)
+            check_phases("patterns", table)
+            own_ports.check_reactive(z)
             self._patterns = partial(_fourier_series, terms, orders)
         check_power(z, self.patterns, from_table=not callable(patterns))
 
@@ -152,9 +161,12 @@ class CoupledArray:
         table = port_table("fields", fields, len(s))
         if len(s) > 1 and not np.iscomplexobj(fields):
             raise ValueError("fields must be complex: gains alone lack the phases")
+        check_phases("fields", table)
         per_volt = table / np.sqrt(4 * GAIN_OHMS * ohms.real[:, None])
         patterns = (z + np.diag(ohms)).T @ per_volt
-        return cls(z, patterns, n_feeds, frequency=frequency, angles=angles)
+        array = cls(z, patterns, n_feeds, frequency=frequency, angles=angles)
+        check_driven_ports(s, table, z, array.patterns)
+        return array
 
     def patterns(self, angles: ArrayLike) -> ComplexArray:
         """Each port's field for unit current, with the other ports open.

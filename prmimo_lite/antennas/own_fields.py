@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import toeplitz
 
 from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
@@ -16,6 +17,7 @@ GAIN_OHMS = 120  # a half-wave dipole's power gain times its radiation resistanc
 HIGHEST_DBI = 15  # more takes an antenna over 15 wavelengths tall
 LOWEST_DBI = -25
 BELOW_BEST_DB = 20
+ANGLES_AT_ONCE = 2048  # in a fit, to bound its memory
 
 
 def port_table(name: str, table: ArrayLike, n_ports: int) -> ComplexArray:
@@ -45,10 +47,8 @@ def fourier_fit(
             raise ValueError(f"angles must be {fields.shape[1]} values, as in a field")
         _, _, gaps = directions(np.degrees(angles), "angles", "0")
         n_terms = min(round(360 / gaps.max()), len(gaps), 1024)
-        orders = np.fft.fftfreq(n_terms, 1 / n_terms).astype(float)
-        waves = np.exp(1j * np.outer(angles, orders))
-        terms = np.linalg.solve(waves.conj().T @ waves, waves.conj().T @ fields.T).T
-        misfit = np.mean(np.abs(terms @ waves.T - fields) ** 2, axis=1)
+        orders = np.arange(n_terms, dtype=float) - n_terms // 2
+        terms, misfit = _least_squares(fields, angles, orders)
     # Noise puts a little of a port's power in the fastest terms; too few angles, a lot.
     powers = np.abs(terms) ** 2
     fastest = np.abs(orders) > 0.4 * n_terms
@@ -60,6 +60,55 @@ def fourier_fit(
             "-20 dB. A field of the wrong polarisation may be nothing but noise"
         )
     return terms, orders
+
+
+def _least_squares(
+    fields: ComplexArray, angles: RealArray, orders: RealArray
+) -> tuple[ComplexArray, RealArray]:
+    """Each port's terms of these consecutive orders, and its mean squared error."""
+    # Two waves' overlap depends only on how far apart their orders are.
+    overlaps = np.zeros(len(orders), complex)
+    projections = np.zeros((len(fields), len(orders)), complex)
+    for start in range(0, len(angles), ANGLES_AT_ONCE):
+        some = slice(start, start + ANGLES_AT_ONCE)
+        conjugate_waves = np.exp(-1j * np.outer(angles[some], orders))
+        overlaps += conjugate_waves[:, 0].conj() @ conjugate_waves
+        projections += fields[:, some] @ conjugate_waves
+    terms = np.linalg.solve(toeplitz(overlaps), projections.T).T
+    total = np.sum(np.abs(fields) ** 2, axis=1)
+    explained = np.sum(terms.conj() * projections, axis=1).real
+    return terms, (total - explained) / len(angles)
+
+
+def check_phases(name: str, table: ComplexArray) -> None:
+    """Warn if the fields of several ports are mere magnitudes."""
+    if len(table) > 1 and table.any() and np.array_equal(table, np.abs(table)):
+        warn(
+            f"{name} has no phases, so the ports cannot form the right beams. Export "
+            "the complex field, and not its magnitude or the gain"
+        )
+
+
+def check_driven_ports(
+    s: ComplexArray, fields: ComplexArray, z: ComplexArray, patterns: Callable
+) -> None:
+    """Warn of a port that takes power and radiates none, with the others ended in z0.
+
+    `check_power` can miss it, since its pattern borrows from the neighbours' fields.
+    """
+    taken = 1 - np.sum(np.abs(s) ** 2, axis=0)
+    powers = np.mean(np.abs(fields) ** 2, axis=1)
+    dbi = 10 * np.log10(powers / np.maximum(taken, 1e-9) + 1e-99)
+    takes_power = taken > 0.01  # less may be an error in S
+    best = dbi.max(where=takes_power, initial=-np.inf)
+    dead = np.flatnonzero(takes_power & (dbi < max(LOWEST_DBI, best - BELOW_BEST_DB)))
+    if dead.size and not _power_doubt(z, patterns, from_table=True, n_angles=720):
+        warn(
+            f"ports {dead.tolist()} (counted from 0) take power, but radiate next to "
+            "nothing in the polarisation kept. Was each one driven when its field was "
+            "exported? If so, a feed there wastes a chain: delete its row and column "
+            "of s, and its row of the fields. An unfed port may stay"
+        )
 
 
 def check_power(z: ComplexArray, patterns: Callable, from_table: bool) -> None:

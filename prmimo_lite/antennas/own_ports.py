@@ -8,6 +8,7 @@ from .._validate import ComplexArray
 from .._warn import warn
 
 NEARLY_REAL = 0.02  # the most that z0's imaginary part may be, over its real part
+NOISE = 0.02  # the most by which a measured S may return more than it gets
 ASYMMETRY = 0.1  # between two entries of S. Noise at -40 dB stays well below it.
 
 
@@ -48,6 +49,12 @@ def impedance_from(s: ComplexArray, z0: ComplexArray) -> ComplexArray:
         )
     # If z0 is complex, a passive port can return a wave a little larger than it gets.
     allowed = 1 + 1e-12 + 2 * np.abs(np.angle(z0)).max()
+    if most > allowed + NOISE or (most > allowed and _lacks_phases(s)):
+        raise ValueError(
+            f"s returns {100 * (most - 1):.2g}% more than the wave sent in. Are its "
+            "phases missing, or degrees taken for radians? Give S as complex ratios, "
+            "with its rows and columns in one order, from a calibrated measurement"
+        )
     if most > allowed:
         raise ValueError(
             f"s returns {100 * (most - 1):.2g}% more than the wave sent in. So little "
@@ -117,6 +124,21 @@ def check_reciprocal(z: ComplexArray) -> None:
             "fill every column. Otherwise check that the rows and columns list the "
             "ports in the same order"
         )
+
+
+def check_reactive(z: ComplexArray) -> None:
+    """Warn if a solver's matrix has lost its imaginary part."""
+    if _lacks_phases(z) and not wrong_matrix(z):
+        warn(
+            "the matrix couples its ports but has no imaginary part, unlike any real "
+            "antenna's. Give the complex S or Z, and not its magnitude or real part"
+        )
+
+
+def _lacks_phases(matrix: ComplexArray) -> bool:
+    """Whether a matrix is real, though it couples some ports."""
+    coupling = matrix - np.diag(matrix.diagonal())
+    return bool(coupling.any()) and not matrix.imag.any()
 
 
 def wrong_matrix(z: ComplexArray) -> str:

@@ -29,7 +29,8 @@ def state_powers(states: States) -> RealArray:
     peaks = dbi.max(axis=1)
     for k in np.flatnonzero(np.abs(peaks) > 100):
         raise ValueError(f"{source}: state {k}'s peak must lie within 100 dB of 0 dBi")
-    known, which, _ = directions(degrees, source, "-99 dBi")
+    known, which, gaps = directions(degrees, source, "-99 dBi")
+    _check_ending(source, degrees, which, gaps)
     gains = 10 ** ((dbi - peaks[:, None]) / 20)
     repeats = np.bincount(which)
     powers = np.array([np.bincount(which, x**2) / repeats for x in gains])
@@ -59,6 +60,23 @@ def directions(degrees: RealArray, source: str, nothing: str) -> tuple:
     return known, which, gaps
 
 
+def _check_ending(
+    source: str, degrees: RealArray, which: np.ndarray, gaps: RealArray
+) -> None:
+    """Warn if the angles stop at the widest gap, with at least one step to go."""
+    last = which[-1]
+    nearby = gaps.take(range(last - 2, last + 2), mode="wrap")  # two on either side
+    gap = nearby[1:3].max()
+    step = np.sort(nearby)[-2]
+    widest = gap > max(0.99 * gaps.max(), 1)  # under a degree, nothing is lost
+    if widest and gap > 1.9 * step and last != which[0]:
+        warn(
+            f"{source}: the angles go in steps of {step:.4g} degrees, but stop at "
+            f"{degrees[-1]:.4g} and leave a gap of {gap:.4g}. Was the table cut short? "
+            "If not, repeat its first angle and gains at the end"
+        )
+
+
 def _angles_and_gains(states: States) -> tuple[str, RealArray, RealArray]:
     """A name for messages, the angles in degrees, and a row of dBi for each state."""
     pair: Any = (states, {}) if isinstance(states, str | os.PathLike) else states
@@ -83,6 +101,8 @@ def _read(path: Path, meanings: Meanings) -> tuple[RealArray, list[RealArray]]:
     if not isinstance(meanings, Mapping):
         raise ValueError("states: after a file comes a dict, as {'S21': 'gain_db'}")
     table = read_table(path, _Layout(meanings))
+    if table.cut_short:
+        warn(f"{path}: {table.cut_short}")
     gains = []
     for quantity, column in table.columns.items():
         if quantity == "angle":

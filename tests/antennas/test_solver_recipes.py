@@ -130,6 +130,25 @@ class Solver:
         file.write_text("\n".join(index) + "\n\n")
         return file
 
+    def hfss_xml(self, folder="."):
+        """The same files, with the index that AEDT writes from 2024.1."""
+        self.hfss(folder).unlink()
+        lines = ["<Metadata>", "<ElementPatterns>"]
+        for port, place in enumerate(self.metres):
+            where = text(place + 0.3).replace(" ", ",")
+            lines.append(f"<Source name='A[1,{port}]w_T1'>")
+            lines.append(f"<Filename>element_{port}.ffd  </Filename>")
+            lines.append(f"<ReferenceLocation>{where}  </ReferenceLocation><PowerInfo>")
+            low, middle, high = self.tones
+            for tone in (f"{high / 1e9}GHz", f"{middle / 1e6}MHz", f"{low}Hz"):
+                lines.append(f"<Power Freq='{tone}'>")
+                lines.append(f"<IncidentPower>{self.watts:f}  </IncidentPower>")
+                lines.append("<AcceptedPower>0.001877  </AcceptedPower></Power>")
+            lines.append("</PowerInfo></Source>")
+        file = Path(folder, "metadata.xml")
+        file.write_text("\n".join([*lines, "</ElementPatterns>", "</Metadata>"]))
+        return file
+
     def cst(self, port):
         lines = ["// CST Farfield Source File", "// Version:", "3.0", "// Data Type"]
         lines += ["Farfield", "// #Frequencies", "3", "// Position", "0 0 0"]
@@ -191,6 +210,22 @@ def test_an_export_gives_back_its_antenna(recipes, solver, tool, capsys):
         solver.assert_recovered(antenna, hertz)
     printed = re.search(r"efficiency of each port: \[(.*)\]", capsys.readouterr().out)
     assert_allclose(np.array(printed[1].split(), float), 0.975, atol=0.015)
+
+
+def test_an_xml_index_gives_the_places_and_each_tones_power(recipes):
+    solver = Solver(watts=0.01)
+    Path("export").mkdir()
+    index = solver.hfss_xml("export")
+    ports = recipes["read_hfss"](index)
+    antenna = recipes["antenna_at"](3.6e9, solver.touchstone(), ports, **solver.layout)
+    solver.assert_recovered(antenna, 3.6e9)
+
+    index.write_text(index.read_text().replace("0.010000", "0.040000", 1))
+    weaker = recipes["read_hfss"](index)[0].volts
+    assert_allclose(weaker, ports[0].volts / np.reshape([1, 1, 2], (3, 1, 1, 1)))
+    index.write_text(index.read_text().replace("3.6GHz", "3.7GHz"))
+    with pytest.raises(ValueError, match="w_T1 lacks an incident power"):
+        recipes["read_hfss"](index)
 
 
 @pytest.mark.parametrize(

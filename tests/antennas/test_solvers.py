@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import tracemalloc
 from importlib.resources import files
 
 import numpy as np
@@ -201,6 +202,7 @@ def test_one_undersampled_port_among_many_is_refused():
         (lambda: imported(20 * np.log10(abs(S))), "in dB"),
         (lambda: imported([S, S]), "s must be square"),
         (lambda: imported(z0=50 + 5j), "real, positive"),
+        (lambda: imported(angles=range(10**30)), "angles is range.*past the limit"),
         (lambda: imported(z0=0), "real, positive"),
         (lambda: imported(z0=[50] * 3), "1 or 2"),
         (lambda: imported(frequency=3.5e9), "relative"),
@@ -295,6 +297,47 @@ def test_ports_of_the_other_polarisation_are_named_and_may_be_deleted(cross_db):
     with pytest.warns(UserWarning, match=r"ports \[1, 3\].*delete its row and column"):
         pr.CoupledArray.from_scattering(s, fields, TURN, 2)
     assert rate(imported(s[np.ix_(kept, kept)], fields[kept])) == RIGHT
+
+
+@pytest.mark.parametrize("left", [0, 1e-3])
+@pytest.mark.parametrize("port", [0, 1])
+def test_a_dead_port_is_named_though_its_neighbour_lends_it_a_pattern(port, left):
+    fields = FIELDS.copy()
+    fields[port] *= left
+    with pytest.warns(UserWarning, match=rf"ports \[{port}\].*driven") as caught:
+        imported(fields=fields)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: pr.CoupledArray(Z, abs(pair(TURN)), 1), "patterns has no phases"),
+        (lambda: imported(fields=abs(FIELDS) + 0j), "fields has no phases"),
+        (lambda: imported(S.real), "no imaginary part"),
+        (lambda: pr.CoupledArray(Z.real, pair(TURN), 1), "no imaginary part"),
+    ],
+)
+def test_an_export_without_its_phases_gets_a_warning(call, cause):
+    with pytest.warns(UserWarning, match=cause):
+        call()
+
+
+@pytest.mark.parametrize(("s", "most"), [(abs(S), 1.005), (S, 1.09)])
+def test_an_s_that_is_wrong_is_not_told_to_shrink(s, most):
+    with pytest.raises(ValueError, match="phases missing") as caught:
+        imported(s * most / np.linalg.norm(s, 2))
+    assert "multiply" not in str(caught.value)
+
+
+def test_a_very_fine_table_is_fitted_in_little_memory():
+    angles = np.r_[np.linspace(0, 6.15, 40_000), 6.2]  # a gap, so 75 terms
+    fields = pair(angles)
+    tracemalloc.start()
+    array = pr.CoupledArray(Z, fields, 1, angles=angles)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert rate(array) == RIGHT and peak < 20e6
 
 
 def test_ports_out_of_order_are_not_told_to_add_loss():

@@ -253,6 +253,34 @@ def test_a_header_with_units_is_not_asked_for_them():
     assert "units" not in str(caught.value)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "degrees", [range(0, 360, 10), range(180, -180, -10), range(-180, 180, 10)]
+)
+def test_a_table_that_is_cut_short_anywhere_is_noticed(tmp_path, degrees):
+    rows = [f"{x},{-10.25 - k:.2f}\n" for k, x in enumerate(degrees)]
+    whole = "azimuth_deg,gain_dbi\n" + "".join(rows)
+    file = tmp_path / "antenna.csv"
+    for lost in range(2, 120):
+        file.write_text(whole[:-lost])
+        with pytest.raises(
+            (ValueError, UserWarning), match=r"cut short|row \d+, col|no gain"
+        ):
+            switched_states(0, states=file)
+    file.write_text(whole[:-1])
+    assert switched_states(0, states=file).shape == (1,)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "degrees",
+    [[*range(-90, 91, 5), 135, 180, 225], [*range(0, 301, 10), 0], range(0, 361, 7)],
+)
+def test_uneven_steps_are_not_taken_for_a_table_that_is_cut_short(degrees):
+    states = np.radians(degrees), np.zeros(len(degrees))
+    np.testing.assert_allclose(switched_states(0, states=states), 1)
+
+
 def test_repeats_get_their_mean_power():
     degrees, powers = [0, 0, 0, 90, 90, 180, 270], [0.5, 1, 1.5, 9, 11, 1, 0.1]
     states = np.radians(degrees), 10 * np.log10(powers)
