@@ -5,7 +5,7 @@ PORT ?= 8000
 BIN := .venv/bin
 OLD := .venv/oldest/bin
 IN_CONTAINER = $(if $(filter 0,$(shell id -u)),--allow-root)
-BUILD := $(BIN)/jupyter-book build . --all --warningiserror --keep-going --nitpick
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 SIDE_BY_SIDE := --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder
 

@@ -45,6 +45,7 @@ sphinx:
     tools.site.fresh: .
     tools.site.glossary: .
     tools.site.links: .
+    tools.site.rebuild: .
     tools.site.redirects: .
     tools.site.repository: .
     tools.site.sources: .

@@ -14,7 +14,11 @@ def decode(image: Tag) -> Image.Image:
     return Image.open(io.BytesIO(data)).convert("RGB")
 
 
-def shown_picture(output: NotebookNode) -> Image.Image:
-    """A figure's picture, or the frame that a slider shows first."""
+def shown_image(output: NotebookNode) -> Tag:
+    """A figure's img element, or that of the frame which a slider shows first."""
     page = BeautifulSoup(output.data["text/html"], "html.parser")
-    return decode(page.select('img:not([style*="display:none"])')[0])
+    return page.select('img:not([style*="display:none"])')[0]
+
+
+def shown_picture(output: NotebookNode) -> Image.Image:
+    return decode(shown_image(output))

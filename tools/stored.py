@@ -40,7 +40,7 @@ def is_stale(notebook: NotebookNode) -> bool:
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     counts = [cell.execution_count for cell in cells]
     outputs = [output for cell in cells for output in cell.outputs]
-    return (
+    return bool(cells) and (
         notebook.metadata.get("code_digest") != code_digest(notebook)
         or counts != list(range(1, len(cells) + 1))
         or any(map(_live_formats, outputs))

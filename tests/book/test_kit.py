@@ -1,7 +1,5 @@
 """The worksheets and the pages of the course kit need nothing that it lacks."""
 
-import base64
-import io
 import re
 import subprocess
 import sys
@@ -97,11 +95,8 @@ def test_an_excerpt_comes_once_with_its_letters_or_its_picture():
     path = LESSONS[1]  # not the chapter that has the book's own (8)
     text = prose(handout(path, Book({path: new_notebook(cells=cells)}, ADDRESS)).cells)
     assert text.count(equation) == 1 and "Earlier" not in text and "Later" not in text
-    shown = (
-        r"!\[A red beam.\]\(data:image/png;base64,(.+)\)\n\n\*\*Figure 1.99.\*\* A b"
-    )
-    picture = Image.open(io.BytesIO(base64.b64decode(re.search(shown, text)[1])))
-    assert picture.convert("RGB").getpixel((0, 0)) == (255, 0, 0)
+    source = re.search('src="(.+?)"', tag)[1]
+    assert f"![A red beam.]({source})\n\n**Figure 1.99.** A beam." in text
     assert "Equation (8) is under Exercise 2.1." in text
     assert f"({ADDRESS}chapters/{path.stem}.html#a-s-part)" in text
 

@@ -148,7 +148,7 @@ def test_a_guide_works_from_a_file(name, open_page):
 @every_lesson
 def test_a_worksheet_has_the_picture_of_each_figure_that_it_carries(path):
     for cell in nbformat.read(COURSE / "worksheets" / path.name, 4).cells:
-        assert cell.source.count("\n**Figure ") == cell.source.count("](data:image/png")
+        assert cell.source.count("\n**Figure ") == cell.source.count("](data:image/")
 
 
 @every_lesson

@@ -11,10 +11,8 @@ import nbformat
 from docutils.nodes import make_id
 from nbformat import NotebookNode
 
-from prmimo_lite.plots import encode
-
 from ..outline import figure_of, has_tag
-from ..pictures import shown_picture
+from ..pictures import shown_image
 from ..stored import CHAPTERS, ROOT
 from . import HAND_IN, number_of
 from .prose import EQUATION, HEADING, TAG, blocks, slug
@@ -104,9 +102,8 @@ def picture(output: NotebookNode) -> str:
     page = output.data.get("text/html", "")
     if setting := re.search(r"<span>(.*?)</span>.*?<output>(.*?)</output>", page):
         caption += html.unescape(f" Here {setting[1]} = {setting[2]}.")
-    text = f"**Figure {number}.** {caption}"
-    png = encode(shown_picture(output).quantize(), "png")
-    return f"![{_description(page)}](data:image/png;base64,{png})\n\n{text}"
+    source = shown_image(output)["src"]
+    return f"![{_description(page)}]({source})\n\n**Figure {number}.** {caption}"
 
 
 def _description(page: str) -> str:

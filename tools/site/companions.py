@@ -9,10 +9,11 @@ from sphinx.util import logging
 
 from .. import course, serve
 from ..browser import edition, runtime
+from ..browser.update import update
 from ..course import kit
 from ..course.book import Book
 from ..stored import read_current
-from . import downloads
+from . import downloads, rebuild
 from .fresh import notebook_paths
 
 logger = logging.getLogger(__name__)
@@ -44,7 +45,10 @@ def write(app: Sphinx, error: Exception | None) -> None:
     downloads.write(Book(notebooks, address), notebooks, site)
 
     logger.info(f"building the browser edition on {pyodide or runtime.OFFICIAL}")
-    edition.build(notebooks, site, pyodide, address)
+    if rebuild.only_text_changed():
+        update(notebooks, site / edition.FOLDER, address)
+    else:
+        edition.build(notebooks, site, pyodide, address)
     shutil.copy(serve.__file__, site)
 
 

@@ -4,18 +4,11 @@
 """
 
 import re
-import shutil
-from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
 BACK = re.compile(r'(id="([\w.]+)">\s*<a class="viewcode-back" href="[^"#]*#)[^"]*')
-
-
-def drop_old_pages(app: Sphinx) -> None:
-    """Viewcode would keep an unchanged file's page, with its old contents list."""
-    shutil.rmtree(Path(app.outdir, "_modules"), ignore_errors=True)
 
 
 def mend_links(app: Sphinx, page: str, template: str, context: dict, _: Any) -> None:
@@ -39,6 +32,5 @@ def mend_links(app: Sphinx, page: str, template: str, context: dict, _: Any) -> 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.setup_extension("sphinx.ext.viewcode")
-    app.connect("builder-inited", drop_old_pages)
     app.connect("html-page-context", mend_links)
     return {"parallel_read_safe": True}
