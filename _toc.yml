@@ -1,6 +1,9 @@
 format: jb-book
 root: chapters/index
 parts:
+  - caption: Start here
+    chapters:
+      - file: chapters/in_an_hour
   - caption: The paper
     numbered: 1
     chapters:

@@ -11,6 +11,21 @@ from sphinx.application import Sphinx
 PAGES = {"09_real_antennas": "11_antenna_patterns", "14_verdict": "17_verdict"}
 # For each old page, where its sections went: a page, or a page and an anchor.
 SECTIONS = {
+    "index": {
+        "is-it-worth-building": "index#what-we-find",
+        "the-way-there": "index#three-ways-to-read-it",
+        "how-to-read-it": "index#three-ways-to-read-it",
+    },
+    "01_arrays_and_capacity": {
+        "a-channel-is-a-set-of-parallel-links": (
+            "01_arrays_and_capacity#a-channel-is-a-set-of-modes"
+        ),
+    },
+    "03_matrix_representation": {
+        "why-the-pattern-must-be-real": (
+            "03_matrix_representation#a-pattern-with-a-phase"
+        ),
+    },
     "05_sof": {
         "which-sign": "sof_details",
         "which-eigenvector": "sof_details",

@@ -135,6 +135,7 @@ EVERYDAY = {
 READ_WITH = {
     "index": LAST,
     "glossary": LAST,
+    "in_an_hour": 7,
     "sof_details": 7,
     "ray_conventions": 10,
     "assignment": 11,
