@@ -1,13 +1,73 @@
-"""The README's table is Chapter 17's. tests/published compares it with a fresh run."""
+"""What the README and the front page repeat of the verdict is Chapter 17's."""
+
+import re
 
 import nbformat
+import pytest
 
 from tools.stored import ROOT
 
+README = (ROOT / "README.md").read_text("utf-8")
+# The README's words for a site, and the chapter's.
+SITES = {
+    "Many directions in front, to one receiver": "10 clusters, in front",
+    "Many directions in front, to eight receivers": "8 users",
+    "A few directions all round, to one receiver": "2 clusters, all round",
+}
+WORTHS = ("Rings' worth", "The same, against well-placed wires")
 
-def test_the_verdicts_table_is_the_one_that_the_chapter_stores():
+
+def table(text, first_heading):
+    """The Markdown table that opens so, as {first cell: {heading: cell}}."""
+    lines = text[text.index(f"| {first_heading} |") :].split("\n\n")[0].splitlines()
+    headings, _, *rows = ([x.strip() for x in s.split("|")[1:-1]] for s in lines)
+    return {row[0]: dict(zip(headings, row, strict=True)) for row in rows}
+
+
+def chains(words):
+    """The fewest and the most chains that some words allow, ignoring an interval."""
+    numbers = [int(x) for x in re.findall(r"\d+", words.partition("(")[0])]
+    if words.startswith("over"):
+        return numbers[0] + 1, float("inf")
+    if words.startswith("at least"):
+        return numbers[0], float("inf")
+    if words.startswith(("at most", "under")):
+        return 0, numbers[0]
+    return numbers[0], numbers[-1]
+
+
+def assert_worth(words, row):
+    """The words must cover the worth against either kind of fixed antenna."""
+    fewest, most = chains(words)
+    for heading in WORTHS:
+        low, high = chains(row[heading])
+        assert fewest <= low and high <= most, (words, row)
+
+
+@pytest.fixture(scope="module")
+def verdict():
     chapter = nbformat.read(ROOT / "chapters" / "17_verdict.ipynb", 4)
     outputs = [x for cell in chapter.cells for x in cell.get("outputs", [])]
     texts = [output.get("data", {}).get("text/markdown", "") for output in outputs]
-    (table,) = [text for text in texts if text.startswith("| Site |")]
-    assert table in (ROOT / "README.md").read_text("utf-8"), "copy it from Chapter 17"
+    (text,) = [x for x in texts if x.startswith("| Site |") and WORTHS[0] in x]
+    return table(text, "Site")
+
+
+def test_the_readme_s_table_agrees_with_the_chapter_s(verdict):
+    rows = table(README, "Where the signal's paths leave")
+    assert set(rows) == set(SITES)
+    for site, row in rows.items():
+        _, saved, worth = row.values()
+        stored = verdict[SITES[site]]
+        mean = stored["Two rings, tuned (dB)"].split()[0].replace("−", "-")
+        assert float(saved) == pytest.approx(float(mean), abs=0.25)
+        assert_worth(worth, stored)
+
+
+def test_the_front_page_s_chains_agree_with_the_chapter_s(verdict):
+    cells = nbformat.read(ROOT / "chapters" / "index.ipynb", 4).cells
+    prose = " ".join(cell.source for cell in cells)
+    pattern = r"does the work of (?:a fixed antenna with )?([^.]+)\."
+    in_front, all_round = re.findall(pattern, prose)
+    assert_worth(in_front, verdict["10 clusters, in front"])
+    assert_worth(all_round, verdict["2 clusters, all round"])
