@@ -76,7 +76,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: pip install -r requirements.txt -e .
-      - run: jupyter-book build . --all --warningiserror --keep-going --nitpick
+      - run: jupyter-book build . --warningiserror --keep-going --nitpick
       - run: pip install -r tests/requirements.txt
       - run: ruff check .
       - run: mypy
