@@ -1,6 +1,7 @@
-"""Warnings that point at the reader's code, however deep in the package they arise."""
+"""Warnings that point at the reader's code, and quieter notes for the log."""
 
 import inspect
+import logging
 import warnings
 
 
@@ -12,3 +13,10 @@ def warn(message: str) -> None:
         frame = frame.f_back
         depth += 1
     warnings.warn(message, stacklevel=depth)
+
+
+def log_cap(search: str, cap: int) -> None:
+    """Note that a search ran out of iterations. Only a reader who asks sees this."""
+    logging.getLogger("prmimo_lite").info(
+        "%s stopped at its cap of %d iterations, before it had converged", search, cap
+    )

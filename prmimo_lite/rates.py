@@ -5,8 +5,15 @@ from numpy.typing import ArrayLike
 
 from . import _validate as validate
 from ._validate import ComplexArray, RealArray
+from ._warn import warn
 
 NEPERS_PER_DB = np.log(10) / 10
+UNSENT_POWER = (
+    "there are more receive than transmit antennas, and the paper's (8) assumes "
+    "n_rx <= n_tx. It puts 1 / n_rx of the power on each of only n_tx modes, and "
+    "leaves the rest unsent. To send it all, add 10 * log10(n_rx / n_tx) to snr_db. If "
+    "the sizes surprise you, see that the channel's last two axes are (n_rx, n_tx)"
+)
 
 
 class UsersChannel(np.ndarray):
@@ -19,12 +26,15 @@ def capacity(channel: ArrayLike, snr_db: ArrayLike = 10) -> RealArray:
     r"""Equation (8): :math:`\log_2\det(I + \rho H H^H / N_r)`, in bit/s/Hz.
 
     This is the rate with power :math:`\rho / N_r` on each eigenmode. Water-filling
-    can do better: see :func:`water_filling`.
+    can do better: see :func:`water_filling`. The paper assumes :math:`N_r \le N_t`.
+    Otherwise there are only :math:`N_t` modes, some power goes unsent, and you get a
+    warning.
 
     Parameters
     ----------
     channel : complex array of shape (n_rx, n_tx), or a stack of them
-        H.
+        H. A stack has its draws first: (draws, n_rx, n_tx). MATLAB puts them last,
+        which no shape can reveal, so pass ``np.moveaxis(stack, -1, 0)``.
     snr_db : float or array
         :math:`10 \log_{10} \rho`.
 
@@ -42,6 +52,14 @@ def capacity(channel: ArrayLike, snr_db: ArrayLike = 10) -> RealArray:
     if matrix.ndim < 2 or 0 in matrix.shape:
         raise ValueError(f"channel must have shape (n_rx, n_tx), not {matrix.shape}")
     validate.count("the channel's size", max(matrix.shape[-2:]), validate.MAX_ANTENNAS)
+    rates = equal_power_rate(matrix, snr_db)
+    if matrix.shape[-2] > matrix.shape[-1]:
+        warn(UNSENT_POWER)
+    return rates
+
+
+def equal_power_rate(matrix: ComplexArray, snr_db: ArrayLike) -> RealArray:
+    """This is :func:`capacity` with no check of the channel, and no warning."""
     singular_values = np.linalg.svd(matrix, compute_uv=False)
     with np.errstate(divide="ignore"):  # log(0) = -inf is a mode that carries nothing
         log_gains = 2 * np.log(singular_values) - np.log(matrix.shape[-2])
@@ -52,7 +70,8 @@ def capacity_bound(n_tx: int = 32, n_rx: int = 8, snr_db: ArrayLike = 10) -> Rea
     r"""The most that (8) can be when :math:`\|H\|_F^2 \le N_t N_r`, in bit/s/Hz.
 
     It is :math:`r \log_2(1 + \rho N_t / r)` with :math:`r = \min(N_t, N_r)`, and
-    is attained when all r singular values are equal.
+    is attained when all r singular values are equal. Like :func:`capacity`, it warns
+    if :math:`N_r > N_t`.
 
     Examples
     --------
@@ -60,6 +79,8 @@ def capacity_bound(n_tx: int = 32, n_rx: int = 8, snr_db: ArrayLike = 10) -> Rea
     42.86
     """
     rank = min(validate.count("n_tx", n_tx), validate.count("n_rx", n_rx))
+    if n_rx > n_tx:
+        warn(UNSENT_POWER)
     return rank * _bits(np.log(n_tx / rank), snr_db)
 
 

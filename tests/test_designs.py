@@ -15,6 +15,8 @@ import prmimo_lite as pr
 # Every design that the package exports is tested, and held to the power budget of P1
 # unless it is named here as keeping to a radiated power.
 BY_ELEMENT = {"realizable", "switched"}
+pytestmark = pytest.mark.filterwarnings("ignore:there are more receive")
+
 DESIGNS = {
     name.removeprefix("design_"): getattr(pr, name)
     for name in pr.__all__

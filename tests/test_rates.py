@@ -14,6 +14,7 @@ def gaussian(seed, *shape):
     return real + 1j * imaginary
 
 
+@pytest.mark.filterwarnings("ignore:there are more receive")
 @given(SEEDS, SIZES, SIZES, SNRS)
 def test_capacity_is_the_log_determinant(seed, n_rx, n_tx, snr_db):
     channel = gaussian(seed, n_rx, n_tx)
@@ -22,6 +23,7 @@ def test_capacity_is_the_log_determinant(seed, n_rx, n_tx, snr_db):
     assert pr.capacity(channel, snr_db) == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore:there are more receive")
 @given(SEEDS, SIZES, SIZES, SNRS)
 def test_the_bound_holds_and_an_even_spectrum_attains_it(seed, n_rx, n_tx, snr_db):
     bound = pr.capacity_bound(n_tx, n_rx, snr_db)
@@ -30,6 +32,23 @@ def test_the_bound_holds_and_an_even_spectrum_attains_it(seed, n_rx, n_tx, snr_d
     assert pr.capacity(channel, snr_db) <= bound + 1e-9
     ideal = np.sqrt(max(n_rx, n_tx)) * np.eye(n_rx, n_tx)
     assert pr.capacity(ideal, snr_db) == pytest.approx(bound)
+
+
+def test_more_receivers_than_transmitters_get_one_warning_and_its_cure():
+    stack = np.ones((5, 8, 1))
+    with pytest.warns(UserWarning, match="leaves the rest unsent") as caught:
+        assert pr.capacity(stack) == pytest.approx(np.log2(11))
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match=r"add 10 \* log10\(n_rx / n_tx\)"):
+        cured = pr.capacity_bound(1, 8, 10 + 10 * np.log10(8))
+    assert cured == pytest.approx(np.log2(81))
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_shapes_and_the_designs_themselves_do_not_warn():
+    assert pr.capacity(np.eye(3)) < pr.capacity_bound(3, 3)
+    link = pr.Link([1, 1j], [0, 1], [0, 1], n_tx=2, n_rx=4)
+    assert pr.design_optimal(link).shape == (2, 2)
 
 
 def test_capacity_takes_stacks_and_arrays_of_snrs():

@@ -82,6 +82,7 @@ LOBES = pr.Lobes(np.ones((6, 8)))
 USER = pr.Link.from_responses(GAINS, TX, np.ones((1, 12)))
 
 
+@pytest.mark.filterwarnings("ignore:too few training links")
 @pytest.mark.parametrize(
     "use",
     [

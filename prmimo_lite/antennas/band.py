@@ -34,15 +34,9 @@ def tones_of(band: Band) -> list[float]:
     return [round(array.frequency, 7) for array in band]
 
 
-def dealt(band: Band, items: Sequence[Item], rounds: int = 1) -> tuple[list, list]:
-    """Deal the items out to the tones, like cards. Return the arrays and the items.
-
-    Each further round gives every item the next tone, so no pair comes twice.
-    """
-    arrays = []
-    for shift in range(rounds):
-        arrays += [band[(k + shift) % len(band)] for k in range(len(items))]
-    return arrays, list(items) * rounds
+def dealt(band: Band, items: Sequence[Item]) -> tuple[list, list]:
+    """Deal the items out to the tones, like cards. Return the arrays and the items."""
+    return [band[k % len(band)] for k in range(len(items))], list(items)
 
 
 def with_resistance(array: CoupledArray, ohms: float) -> CoupledArray:

@@ -14,6 +14,7 @@ from scipy.optimize import OptimizeResult, minimize
 
 from .. import _validate as validate
 from .._validate import ComplexArray, RealArray
+from .._warn import log_cap
 from ..rates import linear_snr
 from .power import inverse_root
 from .slopes import adjoint, best_coding, zero_forcing
@@ -24,6 +25,7 @@ ChainRule = Callable[[ComplexArray], RealArray]  # from Y of (13.6) to a gradien
 
 TRIAL_ITERATIONS = 30  # for each start, before the best few are climbed to the top
 FINALISTS = 3
+FINAL_ITERATIONS = 200
 REDRAWS_FOR_A_START = 1.5  # users make many more local maxima than one receiver
 REDRAWN_SHARE = 0.4
 MAX_TRIES = 10_000  # starts, or allowed values
@@ -84,6 +86,13 @@ class Problem(ABC):
 
     def climb(self, start: RealArray, steps: int, tolerance: float) -> OptimizeResult:
         """Run L-BFGS-B from these angles. A lower `fun` means a higher rate."""
+        found = self.scout(start, steps, tolerance)
+        if found.status == 1:
+            log_cap("a climb of loads or phases", steps)
+        return found
+
+    def scout(self, start: RealArray, steps: int, tolerance: float) -> OptimizeResult:
+        """A climb that is only a trial, and so may be cut short without a word."""
 
         def loss(angles: RealArray) -> tuple[float, RealArray]:
             setting, derivatives = self.setting(angles)
@@ -102,7 +111,9 @@ class Problem(ABC):
             return np.empty(0)
         self.check_power()
         trials = self.trials(starts)
-        tops = [self.climb(found.x, 200, 1e-6) for found in trials[:FINALISTS]]
+        tops = [
+            self.climb(found.x, FINAL_ITERATIONS, 1e-6) for found in trials[:FINALISTS]
+        ]
         best = min(tops, key=lambda found: found.fun).x
         if values is None:
             return self.setting(best)[0]
@@ -125,14 +136,14 @@ class Problem(ABC):
             # This rate jumps as users come and go, so climb the sum capacity first.
             smooth = copy(self)
             smooth.slopes = best_coding
-            angles = np.array([smooth.climb(start, 10, 1e-4).x for start in angles])
-        trials = [self.climb(start, TRIAL_ITERATIONS, 1e-4) for start in angles]
+            angles = np.array([smooth.scout(start, 10, 1e-4).x for start in angles])
+        trials = [self.scout(start, TRIAL_ITERATIONS, 1e-4) for start in angles]
         redraws = int(REDRAWS_FOR_A_START * (starts - 1)) if self.separate else 0
         for _ in range(redraws):  # keep most of the best so far, and draw the rest anew
             kept = min(trials, key=lambda found: found.fun).x
             fresh = self.period * rng.uniform(-0.5, 0.5, size)
             start = np.where(rng.random(size) < REDRAWN_SHARE, fresh, kept)
-            trials.append(self.climb(start, TRIAL_ITERATIONS, 1e-4))
+            trials.append(self.scout(start, TRIAL_ITERATIONS, 1e-4))
         return sorted(trials, key=lambda found: found.fun)
 
     def coarse(self, angles: RealArray, values: RealArray, starts: int) -> RealArray:

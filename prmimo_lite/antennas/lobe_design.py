@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize, nnls
 
 from .._validate import RealArray
+from .._warn import log_cap
 from ..link import Link, checked_pattern, live_paths
 from ..optimum.gradient import Objective
 from .lobes import (
@@ -22,6 +23,7 @@ from .power import capacity_slopes, inverse_root
 # A function from the lobes' weights to a capacity and its gradient in those weights.
 RateOfWeights = Callable[[RealArray], tuple[float, RealArray]]
 SMALLEST_WEIGHT = 1e-6  # keeps the optimiser off a row of zeros, whose scale is 0/0
+MAX_ITERATIONS = 300
 
 
 def design_realizable(link: Link, snr_db: float = 10, n_lobes: int = 8) -> RealArray:
@@ -120,8 +122,10 @@ def optimize_lobes(
         jac=True,
         method="L-BFGS-B",
         bounds=[(SMALLEST_WEIGHT, None)] * start.size,
-        options={"maxiter": 300, "ftol": 1e-6, "gtol": 1e-8},
+        options={"maxiter": MAX_ITERATIONS, "ftol": 1e-6, "gtol": 1e-8},
     )
+    if result.status == 1:
+        log_cap("optimize_lobes", MAX_ITERATIONS)
     found = result.x.reshape(start.shape)
     found_rate, _ = total_rate(found)
     isotropic_rate, _ = total_rate(isotropic)

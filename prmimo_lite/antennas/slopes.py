@@ -10,11 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from .._validate import ComplexArray, RealArray
+from .._warn import log_cap
 from ..rates import pour
 
 Slopes = tuple[RealArray, ComplexArray]
 RateFunction = Callable[[ComplexArray, float], Slopes]
 TINY = 1e-299  # stands in for a strength of zero
+MAX_STEPS = 1000  # towards the users' best powers
 NOTHING_LEFT = 1e-14  # of the strongest user's strength
 
 
@@ -41,7 +43,7 @@ def best_coding(a: ComplexArray, power: float) -> Slopes:
     """
     identity = np.eye(a.shape[1])
     shares = np.full(a.shape[:2], power / len(identity))
-    for _ in range(1000):
+    for _ in range(MAX_STEPS):
         heard = np.linalg.solve(identity + a * shares[:, None], a)
         slopes = np.maximum(_diagonals(heard), TINY)
         move = pour(1 / slopes - shares, power) - shares
@@ -51,6 +53,8 @@ def best_coding(a: ComplexArray, power: float) -> Slopes:
         bend = np.einsum("lj,ljk,lk->l", move, np.abs(heard) ** 2, move).clip(TINY)
         step = rise / np.maximum(bend + rise * bend**0.5, rise)
         shares += move * step[:, None]
+    else:
+        log_cap("the search for the sum capacity", MAX_STEPS)
     roots = np.sqrt(shares[:, :, None] * shares[:, None])
     nats = np.log1p(np.linalg.eigvalsh(roots * a).clip(0)).sum(axis=1)
     return nats, roots * np.linalg.inv(identity + roots * a)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate as validate
 from .._validate import RealArray
+from .._warn import log_cap
 from ..link import Link, live_paths
 from ..optimum.gradient import Objective
 from .own_states import States, state_powers
@@ -132,6 +133,8 @@ def select_states(
             channel[:, k] = channels[chosen[k], :, k]
         if (chosen == before).all():
             break
+    else:
+        log_cap("select_states", MAX_SWEEPS)
     return chosen
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from .._validate import RealArray
+from .._warn import log_cap
 from ..link import Link
 from .gradient import Objective
 
@@ -57,4 +58,6 @@ def ascend(link: Link, start: RealArray, snr_db: float) -> RealArray:
         bounds=Bounds(0, np.inf),
         options={"maxiter": iterations, "maxfun": 2 * iterations, "gtol": 1e-7},
     )
+    if result.status == 1:
+        log_cap("an ascent for P2" if shared else "an ascent for P1", iterations)
     return np.maximum(result.x, 0).reshape(start.shape)

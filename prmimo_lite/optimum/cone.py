@@ -7,6 +7,7 @@ weights. The columns that element k can produce therefore form a convex cone.
 import numpy as np
 
 from .._validate import ComplexArray, RealArray
+from .._warn import log_cap
 from ..link import Link
 from .least_norm import least_norm, weights_from
 from .nonnegative import nnls
@@ -38,6 +39,7 @@ def corner_pattern(link: Link) -> RealArray:
         try:
             gains, miss = nnls(stacked, targets[0], maxiter=3 * link.n_paths)
         except RuntimeError:  # out of iterations, on nearly dependent paths
+            log_cap("non-negative least squares", 3 * link.n_paths)
             continue
         if miss < 1e-6 * length:
             pattern[k] = gains
@@ -45,6 +47,62 @@ def corner_pattern(link: Link) -> RealArray:
         if not targets:
             break
     return pattern
+
+
+def orthogonal_patterns(link: Link) -> list[RealArray]:
+    """Build orthogonal columns of one norm, one by one, with no target fixed ahead.
+
+    A new column may be any vector at right angles to those before it. That asks far
+    less of a cone than a given column does. Of the elements that can make one, we take
+    the one that needs the smallest gains.
+
+    Returns
+    -------
+    list of real arrays of shape (n_tx, L)
+        Patterns with 1, 2, ... equal modes, for as long as a column can be found.
+        They are not yet scaled to the budget.
+
+    Examples
+    --------
+    >>> link = Link([1, 1], aoa=[0, np.pi / 2], aod=[0, 0], n_tx=2, n_rx=2)
+    >>> channel = link.channel(orthogonal_patterns(link)[-1])
+    >>> np.linalg.svd(channel).S.round(9)
+    array([1., 1.])
+    """
+    vectors = link.steering_tx.conj()[:, None] * (link.steering_rx * link.gains)
+    pattern = np.zeros((link.n_tx, link.n_paths))
+    columns = np.zeros((0, link.n_rx), complex)  # those built so far, as rows
+    idle = np.arange(link.n_tx)  # the elements that may yet make a column
+    patterns = []
+    while len(idle) and len(columns) < link.n_rx:
+        offers = np.array([_orthogonal_gains(vectors[k], columns) for k in idle])
+        made = (vectors[idle] @ offers[:, :, None])[:, :, 0]
+        lengths = np.linalg.norm(made, axis=1)
+        leaks = np.linalg.norm(made @ columns.conj().T, axis=1)
+        lengths[leaks > 1e-7 * lengths] = 0
+        if not lengths.any():
+            break
+        best = np.argmax(lengths > 0.999 * lengths.max())  # the first, in a near tie
+        pattern[idle[best]] = offers[best] / lengths[best]
+        columns = np.vstack([columns, made[best] / lengths[best]])
+        patterns.append(pattern.copy())
+        # An element that cannot meet these conditions cannot meet more of them.
+        idle = idle[offers.any(axis=1) & (idle != idle[best])]
+    return patterns
+
+
+def _orthogonal_gains(vectors: ComplexArray, columns: ComplexArray) -> RealArray:
+    """Gains of norm 1 whose mix of `vectors` is orthogonal to `columns`, or zeros."""
+    overlaps = columns.conj() @ vectors
+    n_paths = vectors.shape[1]
+    # The overlaps must vanish. A last equation, that the gains sum to 1, rules out 0.
+    system = np.vstack([overlaps.real, overlaps.imag, np.ones(n_paths)])
+    try:
+        gains, miss = nnls(system, np.eye(len(system))[-1], maxiter=10 * n_paths)
+    except RuntimeError:  # out of iterations, on nearly dependent paths
+        log_cap("non-negative least squares", 10 * n_paths)
+        return np.zeros(n_paths)
+    return gains / np.linalg.norm(gains) if miss < 1e-9 else np.zeros(n_paths)
 
 
 def spread_pattern(link: Link, steps: int = TARGET_STEPS) -> RealArray:

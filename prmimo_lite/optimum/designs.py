@@ -9,23 +9,28 @@ from .._validate import RealArray
 from ..link import Link, live_paths
 from ..paper.cfpa import cfpa, scale_to_budget
 from ..paper.designs import design_sof_cfpa
-from ..rates import capacity
+from ..rates import equal_power_rate
 from .ascent import ascend
-from .cone import corner_pattern, spread_pattern
+from .cone import corner_pattern, orthogonal_patterns, spread_pattern
 from .gradient import Objective
 
 # The cone constructions are tried while n_tx * n_rx^2 * L is at most this.
 MAX_CONE_WORK = 2**27
+SEED_SHARE = 0.2  # in amplitude
 
 
 def design_optimal(link: Link, snr_db: float = 10) -> RealArray:
     r"""Solve P1: exactly where the cones allow, and otherwise by gradient ascent.
 
     With enough paths, non-negative gains can build a channel of equal singular
-    values, which attains :func:`capacity_bound` at every SNR. Among such patterns
-    this one has small gains, though not provably the smallest. Where the construction
-    fails, the result is the best of ascents from :func:`design_sof_cfpa` and from
-    :func:`design_single_pattern`, and is never worse than either.
+    values, which attains :func:`capacity_bound` at every SNR. The design first
+    tries a target that takes small gains, though not provably the smallest. Failing
+    that, it builds any orthogonal columns that it can, which takes larger gains.
+
+    If there are too few columns, it climbs from them, from :func:`design_sof_cfpa` and
+    from :func:`design_single_pattern`, and is never worse than any of the three. That
+    is a local maximum at best: aiming at another SNR may happen to find a higher one.
+    A phase that all paths share changes nothing but rounding.
 
     P1 limits the channel and not the antenna, so the gains can still be far beyond
     what any antenna has. A pattern whose paths would have to cancel by more than
@@ -47,7 +52,7 @@ def design_optimal(link: Link, snr_db: float = 10) -> RealArray:
 
     Examples
     --------
-    >>> from prmimo_lite import ClusteredModel
+    >>> from prmimo_lite import ClusteredModel, capacity
     >>> link = ClusteredModel(10, "ill").draw(0)
     >>> print(capacity(link.channel(design_optimal(link))).round(2))
     42.86
@@ -58,9 +63,14 @@ def design_optimal(link: Link, snr_db: float = 10) -> RealArray:
         if _is_ideal(search.unit.channel(amplitudes)):
             return search.pattern(amplitudes)
         near_misses.append(amplitudes)
-    rivals = [design_sof_cfpa(link), design_single_pattern(link, snr_db)]
+    rivals = [design_sof_cfpa(search.link), design_single_pattern(link, snr_db)]
     starts = [search.amplitudes(pattern) for pattern in rivals]
     climbed = [ascend(search.unit, start, snr_db) for start in starts]
+    if near_misses:
+        # An empty mode has no slope, so a little of another pattern must seed it.
+        built = max(near_misses, key=search.rate)
+        seeds = max(search.on_budget(climbed), key=search.rate, default=built)
+        climbed.append(ascend(search.unit, built + SEED_SHARE * seeds, snr_db))
     return search.best([*near_misses, *climbed], rivals)
 
 
@@ -85,7 +95,7 @@ def design_single_pattern(link: Link, snr_db: float = 10) -> RealArray:
     """
     search = _Search(link, snr_db)
     ones = np.ones((link.n_tx, link.n_paths))
-    allocated = ones * cfpa(link, ones)
+    allocated = ones * cfpa(search.link, ones)
     starts = list(search.on_budget(map(search.amplitudes, [allocated, ones])))
     climbed = [ones[:, :1] * ascend(search.unit, x[:1], snr_db) for x in starts]
     return search.best([*starts, *climbed], [allocated])
@@ -99,8 +109,9 @@ class _Search:
     """
 
     def __init__(self, link: Link, snr_db: float) -> None:
-        self.link, self.snr_db, self.live = link, snr_db, live_paths(link)
-        gains = link.gains[self.live]
+        self.snr_db, self.live = snr_db, live_paths(link)
+        self.link = _without_shared_phase(link)
+        gains = self.link.gains[self.live]
         tx, rx = link.steering_tx[:, self.live], link.steering_rx[:, self.live]
         self.sizes = np.abs(gains)
         self.unit = Link.from_responses(gains / self.sizes, tx, rx)
@@ -114,6 +125,9 @@ class _Search:
         pattern[:, self.live] = amplitudes / self.sizes
         return pattern
 
+    def rate(self, amplitudes: RealArray) -> float:
+        return float(equal_power_rate(self.unit.channel(amplitudes), self.snr_db))
+
     def on_budget(self, candidates: Iterable[RealArray]) -> Iterator[RealArray]:
         """Scale each to the budget, skipping any whose paths cancel to rounding."""
         for amplitudes in candidates:
@@ -125,15 +139,27 @@ class _Search:
     def best(self, candidates: list[RealArray], rivals: list[RealArray]) -> RealArray:
         """Turn the candidates into patterns, and pick the best of them and `rivals`."""
         patterns = [*rivals, *map(self.pattern, self.on_budget(candidates))]
-        return max(patterns, key=lambda m: capacity(self.link.channel(m), self.snr_db))
+        channels = np.array([self.link.channel(pattern) for pattern in patterns])
+        return patterns[equal_power_rate(channels, self.snr_db).argmax()]
+
+
+def _without_shared_phase(link: Link) -> Link:
+    """Turn all paths until the first has phase zero. No pattern's rate changes."""
+    first = link.gains[link.gains != 0][0]
+    cosine, sine = first.real / abs(first), first.imag / abs(first)
+    # Written out, so that gains times -1 or 1j come to the very same digits.
+    return replace(link, gains=cosine * link.gains - 1j * (sine * link.gains))
 
 
 def _constructions(search: _Search) -> Iterator[RealArray]:
     """Yield amplitudes that may give an ideal channel, smallest gains first."""
     unit, sizes = search.unit, search.sizes / search.sizes.max()
-    if unit.n_tx * unit.n_rx**2 * unit.n_paths <= MAX_CONE_WORK:
+    work = unit.n_tx * unit.n_rx**2 * unit.n_paths
+    if work <= MAX_CONE_WORK:
         yield spread_pattern(replace(unit, gains=unit.gains * sizes)) * sizes
         yield spread_pattern(unit)  # for cones that need their very weakest paths
+        if work * unit.n_rx <= MAX_CONE_WORK:  # each element tries for each column
+            yield from reversed(orthogonal_patterns(unit))
         yield corner_pattern(unit)
 
 

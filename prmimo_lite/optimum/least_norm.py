@@ -7,6 +7,7 @@ The answer has the form m = max(E^T y, 0), where the dual y minimises |m|^2 / 2 
 import numpy as np
 
 from .._validate import RealArray
+from .._warn import log_cap
 
 NEWTON_STEPS = 50
 RIDGE = 1e-12  # keeps a Newton step finite when few paths are on
@@ -35,6 +36,8 @@ def least_norm(
             todo, cones, goals = todo[go_on], cones[go_on], goals[go_on]
             scores, errors = scores[go_on], errors[go_on]
         duals[todo] += _newton_move(cones, goals, scores, errors)
+    else:
+        log_cap("the search for least-norm gains", NEWTON_STEPS)
     return duals, powers
 
 

@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 import prmimo_lite as pr
 from prmimo_lite.optimum import ascent, designs
-from prmimo_lite.optimum.cone import corner_pattern, spread_pattern
+from prmimo_lite.optimum.cone import corner_pattern, orthogonal_patterns, spread_pattern
 from prmimo_lite.optimum.nonnegative import nnls
+
+pytestmark = pytest.mark.filterwarnings("ignore:there are more receive")
 
 FULL = pr.ClusteredModel(10, "good").draw(1)
 both_designs = pytest.mark.parametrize(
@@ -102,11 +104,53 @@ def test_elements_that_miss_their_targets_are_switched_off():
     assert rate(link, pattern) == pytest.approx(pr.capacity_bound(16, 2))
 
 
-def test_the_ascent_attains_the_bound_where_the_constructions_fail():
+def test_the_ascent_attains_the_bound_without_the_constructions(monkeypatch):
+    monkeypatch.setattr(designs, "MAX_CONE_WORK", 0)
     link = pr.small_link()
     assert not spread_pattern(link).any()
     assert not corner_pattern(link).any()
     assert rate(link, pr.design_optimal(link)) == pytest.approx(pr.capacity_bound(4, 2))
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_free_columns_attain_the_bound_where_fixed_targets_fail(seed):
+    link = pr.ClusteredModel(3).draw(seed)
+    assert np.linalg.matrix_rank(link.channel(corner_pattern(link))) < 8
+    assert rate(link, pr.design_optimal(link)) == pytest.approx(pr.capacity_bound())
+
+
+def test_each_orthogonal_pattern_has_one_more_equal_mode():
+    link = pr.ClusteredModel(2).draw(0)
+    patterns = orthogonal_patterns(link)
+    assert 4 < len(patterns) < 8
+    for rank, pattern in enumerate(patterns, start=1):
+        assert pattern.min() == 0 and pattern.any(axis=1).sum() == rank
+        modes = np.linalg.svd(link.channel(pattern)).S
+        assert modes == pytest.approx([1] * rank + [0] * (8 - rank), abs=1e-6)
+
+
+@both_designs
+def test_a_shared_phase_does_not_move_an_ascent(design):
+    link = pr.ClusteredModel(2, n_rays=3, n_tx=6, n_rx=4).draw(4)
+    pattern = design(link)
+    assert rate(link, pattern) < pr.capacity_bound(6, 4) - 0.1
+    for turn in (-1, 1j):
+        assert np.array_equal(design(replace(link, gains=turn * link.gains)), pattern)
+
+
+def test_a_shared_phase_does_not_move_a_construction():
+    for link in (FULL, pr.ClusteredModel(4).draw(13)):
+        turned = replace(link, gains=np.exp(0.7j) * link.gains)
+        pattern = pr.design_optimal(link)
+        gap = np.abs(pr.design_optimal(turned) - pattern).max()
+        assert gap < 1e-4 * pattern.max()
+        assert rate(link, pattern) == pytest.approx(pr.capacity_bound())
+
+
+def test_modes_that_an_ascent_leaves_empty_are_built():
+    link = pr.ClusteredModel(2).draw(5)  # ascents alone reach 23
+    six_modes = 6 * np.log2(1 + 10 * 32 / 6)
+    assert rate(link, pr.design_optimal(link)) > six_modes - 1e-6
 
 
 @settings(max_examples=15)
