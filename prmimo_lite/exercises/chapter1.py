@@ -1,15 +1,14 @@
 """Checks for the exercises of Chapter 1, arrays and capacity."""
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import ComplexArray, RealArray
 from ..link import steering
+from . import draws
 from .checker import Checker, Exercise
-
-
-def _spectra() -> list[tuple]:
-    spectra = [[7.0, 0.25], [9.0, 4.0, 0.5, 0.1], [0.3, 12.0, 0.05, 2.0, 5.0]]
-    return [(np.array(spectrum),) for spectrum in spectra]
+from .draws import Cases, array, seeded
+from .rules import no_loop
 
 
 def _all_modes_snr_db(spectrum: RealArray) -> float:
@@ -36,19 +35,63 @@ def _swapped_projection(n_tx: int, toward: float, avoid: float) -> ComplexArray:
     return _unit(wanted - unwanted * np.vdot(wanted, unwanted))
 
 
-def _beam_shape(weights: ComplexArray, n_tx: int, *angles: float) -> RealArray:
-    """What a common phase leaves unchanged: the amplitude sent in each direction."""
-    if np.shape(weights) != (n_tx,):
-        raise ValueError(f"the weights have shape {np.shape(weights)}, not ({n_tx},).")
-    directions = [*angles, *np.linspace(-1.5, 1.5, 31)]
-    amplitudes = np.abs(steering(directions, n_tx).conj().T @ weights)
-    return amplitudes.round(12)  # so that a verdict quotes a null as 0
+def _without_phase(weights: ComplexArray, *case: float) -> ComplexArray:
+    """All that a common phase leaves unchanged."""
+    return np.outer(weights, weights.conj())
+
+
+def _beam_fault(weights: ComplexArray, n_tx: int, toward: float, avoid: float) -> str:
+    norm = np.linalg.norm(weights)
+    wanted, unwanted = n_tx * abs(weights @ steering([toward, avoid], n_tx).conj()) ** 2
+    if abs(norm - 1) > 1e-7:
+        return f"the weights have the norm {norm:.8g}, where 1 is needed."
+    if unwanted > 1e-14:
+        return f"the second listener gets the power {unwanted:.3g}, and should get 0."
+    most = n_tx * np.linalg.norm(_projection(n_tx, toward, avoid)) ** 2
+    return f"the null is right, but the first listener gets {wanted:.6g} of {most:.6g}."
+
+
+@seeded
+def _rates(rng: Generator) -> Cases:
+    for rate in [2.0, 1, 10, 0.5, 42.86, 1e-4, 64.5]:
+        yield (rate,)
+    for _ in range(12):
+        yield (draws.magnitude(rng, 1e-3, 60),)
+    for whole in range(24):
+        yield (whole + rng.random(),)
+
+
+@seeded
+def _spectra(rng: Generator) -> Cases:
+    yield (array(1, 0.25),)
+    yield (array(0.5, 1),)  # 0 dB
+    yield (array(4, 1, 1),)
+    yield (array(2, 0.5, 2, 8, 8),)
+    yield (array(1, 1.00001, 1.00003),)
+    yield (array(3, 1e-14, 200, 1e-5),)
+    for size in [2, 3, 3, 4, 5, 8, 8, 13, 40]:
+        yield (draws.magnitudes(rng, 0.01, 100, size),)
+    for scale in [1e-12, 1e-5, 1e4, 1e12]:
+        yield (scale * rng.uniform(0.1, 3, 6),)
+
+
+@seeded
+def _listeners(rng: Generator) -> Cases:
+    yield 2, 0.0, np.pi / 6
+    for toward, avoid in [(0, 20), (0, 2), (0, -20), (40, 0), (25, -25), (10, 9.95)]:
+        yield 8, np.radians(toward), np.radians(avoid)
+    yield 4, 0.0, np.pi / 6  # the plain beam has a null there already
+    yield 5, -np.pi / 2, 0.4
+    yield 3, 0.2, np.pi / 2
+    yield 6, 2.5, -2.0  # behind the array
+    for n_tx in [2, 3, 4, 5, 7, 9, 16, 32, 33, 64]:
+        yield n_tx, *rng.uniform(-1.5, 1.5, 2)
 
 
 check = Checker(
     required_snr_db=Exercise(
         solution=lambda rate: 10 * np.log10(2**rate - 1),
-        cases=lambda: [(0.5,), (2.0,), (10.0,)],
+        cases=_rates,
         mistakes={
             "that is the linear SNR. Convert it to decibels.": lambda rate: 2**rate - 1,
             "an SNR is a ratio of powers, so the factor is 10, not 20.": (
@@ -61,6 +104,7 @@ check = Checker(
                 lambda rate: 10 * np.log10(2**rate)
             ),
         },
+        floor=1,
     ),
     all_modes_snr_db=Exercise(
         solution=_all_modes_snr_db,
@@ -91,11 +135,14 @@ check = Checker(
                 lambda s: _all_modes_snr_db(1 / s)
             ),
         },
+        floor=1,
+        rules=(no_loop("no search and no loop", (np.linspace(0.3, 7, 40),), 4),),
     ),
     null_beam=Exercise(
         solution=_null_beam,
-        cases=lambda: [(4, 0.3, 0.6), (8, -0.5, -0.35), (5, 0.0, 1.0)],
-        observe=_beam_shape,
+        cases=_listeners,
+        observe=_without_phase,
+        explain=_beam_fault,
         mistakes={
             "the direction is right. Now scale the weights to unit norm.": _projection,
             "the inner product needs a conjugate on its first vector: see np.vdot.": (

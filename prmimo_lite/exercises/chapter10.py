@@ -3,20 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import ComplexArray, RealArray
 from ..channels.small import small_link
 from ..link import Link
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _sine(azimuth: RealArray, elevation: RealArray, facing: float) -> RealArray:
     return np.cos(np.radians(elevation)) * np.sin(np.radians(azimuth - facing))
-
-
-def _sine_cases() -> list[tuple]:
-    azimuth, elevation = np.array([[10.0, -70, 160], [-25, 5, 60]])
-    return [(azimuth, elevation, 0.0), (azimuth, elevation, 40.0)]
 
 
 def _mean_entry_db(link: Link) -> float:
@@ -27,21 +25,44 @@ def _snr(link: Link, power_dbm: float, noise_dbm: float) -> float:
     return power_dbm - noise_dbm + _mean_entry_db(link)
 
 
-def _snr_cases() -> list[tuple]:
-    link = small_link()
-    return [
-        (replace(link, gains=link.gains * 1e-4), 30.0, -94.0),
-        (replace(link, gains=link.gains * 3e-6, n_tx=7), 10.0, -100.0),
-    ]
-
-
 def _detuned(gains: ComplexArray, delays: RealArray, offset: float) -> ComplexArray:
     return gains * np.exp(-2j * np.pi * offset * delays)
 
 
-def _detuned_cases() -> list[tuple]:
-    gains, delays = small_link().gains, np.array([2e-7, 3.3e-7, 9e-7])
-    return [(gains, delays, 1e6), (gains, delays, -3e5)]
+@seeded
+def _sine_cases(rng: Generator) -> Cases:
+    yield array(60, 120), array(0, -60), 30.0
+    yield array(90), array(-60), 0
+    yield array(0, 180, -90, 270, 45, 45), array(0, 30, 0, 0, 90, -90), 0.0
+    yield array(1, -0.5, 3), array(0.5, 1, -1.5), 0.25  # small, but still degrees
+    for size in [1, 2, 3, 3, 5, 8, 40]:
+        for start in [-180, 0]:
+            azimuth = rng.uniform(start, start + 360, size)
+            yield azimuth, rng.uniform(-90, 90, size), rng.uniform(start, start + 360)
+
+
+@seeded
+def _snr_cases(rng: Generator) -> Cases:
+    yield Link([2e-5], [0], [0], n_tx=2, n_rx=2), 30.0, -94.0
+    yield small_link(), 0, 0
+    yield small_link(), -20, 5
+    for link in draws.links(rng):
+        amplitude = draws.magnitude(rng, 1e-9, 1e-2) / np.abs(link.gains).max()
+        raw = replace(link, gains=link.gains * amplitude)
+        yield raw, rng.uniform(-20, 50), rng.uniform(-130, -60)
+
+
+@seeded
+def _detuned_cases(rng: Generator) -> Cases:
+    gains, delays = array(1, 2j), array(250e-9, 500e-9)
+    for offset in [1e6, 0.0, -1_000_000, 50.0]:
+        yield gains, delays, offset
+    yield array(1j, 0, -2, 1), array(3e-7, 1e-7, 0, 3e-7), 2e6
+    for size in [1, 2, 3, 5, 8, 80]:
+        for sign in [1, -1]:
+            gains = draws.complex_normal(rng, size) * draws.magnitude(rng, 1e-9, 10)
+            delays = draws.magnitudes(rng, 1e-9, 2e-5, size)
+            yield gains, delays, sign * draws.magnitude(rng, 1e4, 4e8)
 
 
 check = Checker(
@@ -65,6 +86,7 @@ check = Checker(
                 lambda az, el, facing: _sine(az, el, 0)
             ),
         },
+        floor=1,
     ),
     normalized_snr=Exercise(
         _snr,
@@ -97,6 +119,7 @@ check = Checker(
                 lambda link, power, noise: 10 ** (_snr(link, power, noise) / 10)
             ),
         },
+        floor=1,
     ),
     detuned=Exercise(
         _detuned,

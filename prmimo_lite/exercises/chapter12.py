@@ -1,11 +1,14 @@
 """Checks for the exercises of Chapter 12."""
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial.distance import cdist
 from scipy.special import j0
 
 from .._validate import ComplexArray, RealArray
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _sphere(positions: RealArray) -> RealArray:
@@ -20,16 +23,47 @@ def _unconjugated(response: ComplexArray, power_matrix: ComplexArray) -> complex
     return complex(response @ np.linalg.solve(power_matrix, response))
 
 
-def _peak_cases() -> list[tuple]:
-    real, imaginary = np.random.default_rng(12).standard_normal((2, 4, 6))
-    fields = real + 1j * imaginary
-    return [(fields[:n, 0], fields[:n] @ fields[:n].conj().T / 6) for n in (2, 4)]
+@seeded
+def _position_cases(rng: Generator) -> Cases:
+    yield (array([0, 0, 0], [0, 0, 0.25]),)
+    yield (array([1, -2, 3]),)
+    yield (array([0, 0, 0], [0.5, 0, 0], [0, 0.5, 0], [0.5, 0.5, 0]),)
+    yield (array([0, 1, 0], [0.25, 0, 0], [0, 1, 0]),)  # two in one place
+    for count, reach in [
+        (2, 1),
+        (3, 1),
+        (3, 1e-3),
+        (4, 0.05),
+        (5, 3),
+        (6, 60),
+        (40, 2),
+    ]:
+        yield (rng.uniform(-reach, reach, (count, 3)),)
+
+
+@seeded
+def _peak_cases(rng: Generator) -> Cases:
+    yield array(1, 1j), array([2, 1j], [-1j, 2])
+    yield array(1, 0), array([1, 0.9], [0.9, 1])
+    yield array(1, 1j, -1), np.eye(3)
+    yield array(0, 2j, 1), np.diag([1, 4, 0.5])
+    places = 0.1 * np.arange(4)  # the text's own array, with and without loss
+    close = j0(2 * np.pi * np.subtract.outer(places, places))
+    for loss in [0, 0.01]:
+        yield np.exp(-2j * np.pi * places), close + loss * np.eye(4)
+    for size, weakest in [(1, 1), (2, 0.2), (3, 0.1), (4, 1e-7), (5, 1e-3), (32, 0.01)]:
+        for real in [False, True]:
+            values = np.geomspace(weakest, 1, size) * draws.magnitude(rng, 0.1, 100)
+            yield draws.complex_normal(rng, size), draws.hermitian(rng, values, real)
+    for scale in [1e-9, 1e6]:
+        matrix = draws.hermitian(rng, scale * array(1, 2, 5))
+        yield scale * draws.complex_normal(rng, 3), matrix
 
 
 check = Checker(
     sphere_power_matrix=Exercise(
         _sphere,
-        lambda: [(np.random.default_rng(n).random((n, 3)),) for n in (2, 5)],
+        _position_cases,
         {
             "that is the mean round a circle. The sphere gives a sinc.": (
                 lambda p: j0(2 * np.pi * cdist(p, p))

@@ -1,10 +1,13 @@
 """Checks for the exercises of Chapter 13."""
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import ComplexArray, RealArray
 from ..antennas.dipoles import dipole_array
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _seen(z: ComplexArray, reactances: RealArray, unit: complex = 1j) -> complex:
@@ -12,20 +15,45 @@ def _seen(z: ComplexArray, reactances: RealArray, unit: complex = 1j) -> complex
     return z[0, 0] - z[0, 1:] @ np.linalg.solve(loaded, z[1:, 0])
 
 
-def _antennas() -> list[tuple[ComplexArray, RealArray]]:
-    wires = [(0, 0), (0, 0.2), (0.1, -0.15), (-0.3, 0)]
-    loads = np.array([-90.0, 20, 300])
-    return [(dipole_array(wires[:n], 1, 4).impedance, loads[: n - 1]) for n in (2, 4)]
-
-
 def _efficiency(z: ComplexArray, currents: ComplexArray, loss_ohms: float) -> float:
     drawn = np.vdot(currents, z @ currents).real
     return 1 - loss_ohms * np.vdot(currents, currents).real / drawn
 
 
-def _efficiency_cases() -> list[tuple]:
-    currents = np.array([1, -0.8 + 0.3j, 0.5j, -0.2])
-    return [(z, currents[: len(z)], 4.0) for z, _ in _antennas()]
+_PAIR = array([70 + 40j, 40 - 30j], [40 - 30j, 70 + 40j])
+
+
+def _wires(rng: Generator, count: int, loss_ohms: float) -> ComplexArray:
+    """The impedances of scattered dipoles, each detuned by a reactance of its own."""
+    across = rng.permutation(draws.rising(rng, 0, 0.12, count))
+    places = np.column_stack([across, rng.uniform(-0.3, 0.3, count)])
+    detuning = 1j * np.diag(rng.uniform(-60, 60, count))
+    return dipole_array(places, 1, loss_ohms).impedance + detuning
+
+
+@seeded
+def _antennas(rng: Generator) -> Cases:
+    for load in [-40, 0, 200, -200, 1e4]:
+        yield _PAIR, array(load)
+    yield dipole_array([(0, 0), (0, 0.02)], 1).impedance, array(-60)  # very close
+    for count in [2, 3, 3, 4, 5, 7, 13]:
+        yield _wires(rng, count, 1), rng.uniform(-300, 300, count - 1)
+    yield _wires(rng, 5, 0), array(0, -42.5, 1e6, 0)
+    yield _wires(rng, 4, 10), array(50, 50, 50)
+    yield _wires(rng, 3, 1) + np.diag([-20, 30, 5]), array(-90, 20)  # unlike wires
+
+
+@seeded
+def _efficiency_cases(rng: Generator) -> Cases:
+    yield _PAIR, array(1, -1), 3.0
+    yield _PAIR, array(0, 2j), 7
+    for distance in [0.5, 0.1, 0.02, 0.012]:
+        pair = dipole_array([(0, 0), (distance, 0)], 1, 1).impedance
+        yield pair, array(1, -1), 1.0
+    for count, loss in [(1, 2), (2, 0), (2, 0.01), (3, 1), (4, 4), (5, 90), (13, 0.5)]:
+        z = _wires(rng, count, loss)
+        for scale in [1, draws.magnitude(rng, 1e-9, 100)]:
+            yield z, scale * draws.complex_normal(rng, count), float(loss)
 
 
 check = Checker(

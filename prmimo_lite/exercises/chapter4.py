@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import ComplexArray, RealArray
-from ..channels.small import small_link
 from ..link import Link
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, seeded
 
 
 def _even_rate(strength: float, modes: int, snr_per_mode: float) -> float:
@@ -16,10 +18,6 @@ def _even_rate(strength: float, modes: int, snr_per_mode: float) -> float:
 
 def _bound_for_strength(strength: float, n_tx: int, n_rx: int, snr_db: float) -> float:
     return _even_rate(strength, min(n_tx, n_rx), 10 ** (snr_db / 10) / n_rx)
-
-
-def _bound_cases() -> list[tuple]:
-    return [(256.0, 32, 8, 20.0), (5.0, 4, 2, 3.0), (12.0, 2, 6, 15.0)]
 
 
 def _overlaps(vectors: ComplexArray) -> ComplexArray:
@@ -34,9 +32,21 @@ def _budget_matrix(link: Link) -> RealArray:
     return _complex_budget_matrix(link).real
 
 
-def _link_cases() -> list[tuple]:
-    gains, aoa, aod = [1j, 0.5, -2, 1 + 1j], [0.3, -1, 0.6, 0], [-0.5, 0.2, 0.9, 1.2]
-    return [(small_link(),), (Link(gains, aoa, aod, n_tx=5, n_rx=3),)]
+@seeded
+def _bound_cases(rng: Generator) -> Cases:
+    yield 6.0, 2, 3, 10.0
+    yield 256, 32, 8, 10
+    yield 0.0, 4, 2, 10.0
+    yield 5.0, 4, 2, 0.0
+    yield 1e-11, 8, 4, 124.0  # as with path loss
+    for n_tx, n_rx, _ in [*draws.SIZES, (8, 32, 0), (64, 100, 0)]:
+        yield draws.magnitude(rng, 0.01, 1e4), n_tx, n_rx, rng.uniform(-25, 45)
+
+
+@seeded
+def _link_cases(rng: Generator) -> Cases:
+    for link in draws.links(rng):
+        yield (link,)
 
 
 check = Checker(

@@ -2,77 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.random import Generator
 from scipy.linalg import helmert, null_space, orth
 
-from .._validate import RealArray
-from ..channels.clustered import ClusteredModel
+from .._validate import ComplexArray, RealArray
 from ..link import Link
 from ..paper.correlation import correlation_levels, gram_matrix
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _unit(vector: RealArray) -> RealArray:
     return vector / np.linalg.norm(vector)
 
 
-def _random_shapes(n_tx: int, n_paths: int, seed: int = 0) -> RealArray:
-    shapes = np.random.default_rng(seed).random((n_tx, n_paths)) ** 2
-    return shapes * np.sqrt(n_tx) / np.linalg.norm(shapes, axis=0)
-
-
-def _overlaps(returned: ArrayLike, n_tx: int, n_paths: int) -> RealArray:
-    """What all the right answers of `separate_twins` share."""
-    shapes = np.asarray(returned)
-    if shapes.shape != (n_tx, n_paths):
-        raise ValueError(f"return an array of size {n_tx, n_paths}, not {shapes.shape}")
-    shifts_phase = not np.allclose(shapes, np.abs(shapes))
-    return np.append(shapes.conj().T @ shapes, shifts_phase)
-
-
 def _larger_part(u: RealArray) -> RealArray:
     return max(np.maximum(u, 0), np.maximum(-u, 0), key=np.linalg.norm)
-
-
-def _step(
-    link: Link,
-    shapes: RealArray,
-    finished: list[int],
-    weighted: bool,
-    *,
-    stale_levels: bool = False,
-    sense: int = 1,
-    unshaped: bool = False,
-    exponent: int = 2,
-    which: int = 0,
-    clip: Callable[[RealArray], RealArray] = _larger_part,
-    squared_norm: int | None = None,
-) -> RealArray:
-    """One step of SOF. Each keyword makes one usual mistake."""
-    levels = correlation_levels(gram_matrix(link, None if stale_levels else shapes))
-    waiting = [n for n in range(link.n_paths) if n not in finished]
-    path = max(waiting, key=lambda n: sense * levels[n])
-    transmit, receive = link.steering_tx, link.steering_rx
-    signatures = transmit if unshaped else transmit * shapes
-    b = transmit[:, [path]].conj() * signatures[:, finished]  # (19)
-    overlaps = np.abs(receive[:, path].conj() @ receive[:, finished])
-    b_matrix = ((b.conj() * overlaps ** (exponent * weighted)) @ b.T).real  # (21)
-    part = clip(np.linalg.eigh(b_matrix).eigenvectors[:, which])
-    shapes[:, path] = _unit(part) * np.sqrt(squared_norm or link.n_tx)
-    return shapes
-
-
-def _step_cases() -> list[tuple]:
-    """Enough paths are finished that the lowest eigenvector is unique."""
-    finished, cases = [4, 0, 7, 2, 9], []
-    for seed in range(4):
-        link = ClusteredModel(2, n_rays=5, n_tx=5, n_rx=3).draw(seed)
-        shapes = np.ones((5, 10))
-        shapes[:, finished[1:]] = _random_shapes(5, 4, seed)
-        cases += [(link, shapes, finished, weighted) for weighted in (False, True)]
-    return cases
 
 
 def _project_ones(basis: RealArray) -> RealArray:
@@ -84,16 +34,157 @@ def _absolute_threshold(b: RealArray) -> RealArray:
     return _unit(_project_ones(vectors[:, values < 1e-10]))
 
 
-def _null_cases() -> list[tuple]:
-    rng = np.random.default_rng(0)
-    factors = [rng.standard_normal(shape) for shape in [(4, 2), (7, 2), (8, 4)]]
-    return [(factor @ factor.T,) for factor in [*factors, 1e-10 * factors[1]]]
+def _overlaps(shapes: RealArray, n_tx: int, n_paths: int) -> RealArray:
+    """What all the right answers of `separate_twins` share."""
+    shifts_phase = not np.allclose(shapes, np.abs(shapes))
+    return np.append(shapes.conj().T @ shapes, shifts_phase)
+
+
+def _twins_fault(shapes: RealArray, n_tx: int, n_paths: int) -> str:
+    if not np.allclose(shapes, np.abs(shapes)):
+        return "a gain must be real and not negative."
+    overlaps = np.abs(shapes.T @ shapes)
+    errors = np.abs(overlaps - n_tx * np.eye(n_paths))
+    one, other = np.unravel_index(errors.argmax(), errors.shape)
+    if one != other:
+        return f"columns {one} and {other} share an element, so they are correlated."
+    squared = overlaps[one, one]
+    return f"column {one} has the squared norm {squared:.8g}, where {n_tx} is needed."
+
+
+@seeded
+def _twin_cases(rng: Generator) -> Cases:
+    yield from [
+        (4, 2),
+        (1, 1),
+        (4, 1),
+        (2, 2),
+        (5, 3),
+        (6, 6),
+        (7, 6),
+        (32, 8),
+        (32, 32),
+    ]
+    for n_tx in [3, 8, 9, 10, 11, 13, 17, 24, 49, 64]:
+        yield n_tx, draws.whole(rng, 2, n_tx)
+
+
+def _highest_waiting(levels: RealArray, finished: list[int]) -> int:
+    waiting = [n for n in range(len(levels)) if n not in finished]
+    return max(waiting, key=lambda n: levels[n])
+
+
+def _arrows(
+    link: Link, shapes: RealArray, finished: list[int], path: int, exponent: float
+) -> ComplexArray:
+    """The vectors b of (19), each times this power of its receive overlap."""
+    transmit, receive = link.steering_tx, link.steering_rx
+    b = transmit[:, [path]].conj() * (transmit * shapes)[:, finished]
+    return b * np.abs(receive[:, path].conj() @ receive[:, finished]) ** exponent
+
+
+def _b_matrix(b: ComplexArray) -> RealArray:
+    return (b.conj() @ b.T).real  # (21)
+
+
+def _step(
+    link: Link,
+    shapes: RealArray,
+    finished: list[int],
+    weighted: bool,
+    *,
+    stale_levels: bool = False,
+    pick: Callable[[RealArray, list[int]], int] = _highest_waiting,
+    unshaped: bool = False,
+    exponent: float = 1,
+    matrix: Callable[[ComplexArray], np.ndarray] = _b_matrix,
+    which: Any = np.s_[:, 0],
+    clip: Callable[[RealArray], RealArray] = _larger_part,
+    squared_norm: int | None = None,
+) -> RealArray:
+    """One step of SOF. Each keyword makes one usual mistake."""
+    levels = correlation_levels(gram_matrix(link, None if stale_levels else shapes))
+    path = pick(levels, finished)
+    used = np.ones_like(shapes) if unshaped else shapes
+    b = _arrows(link, used, finished, path, exponent * weighted)
+    part = clip(np.linalg.eigh(matrix(b)).eigenvectors[which])
+    shapes[:, path] = _unit(part).real * np.sqrt(squared_norm or link.n_tx)
+    return shapes
+
+
+def _has_no_ties(
+    link: Link, shapes: RealArray, finished: list[int], weighted: bool
+) -> bool:
+    """Are the path, the eigenvector and its larger part all beyond doubt?"""
+    levels = correlation_levels(gram_matrix(link, shapes))
+    path = _highest_waiting(levels, finished)
+    runner_up = np.delete(levels, [*finished, path]).max(initial=0)
+    b = _arrows(link, shapes, finished, path, weighted)
+    values, vectors = np.linalg.eigh(_b_matrix(b))
+    larger = np.sum(_larger_part(vectors[:, 0]) ** 2)
+    return (
+        runner_up < 0.999 * levels[path]
+        and values[1] - values[0] > 1e-4
+        and larger > 0.505
+    )
+
+
+@seeded
+def _step_cases(rng: Generator) -> Cases:
+    link = Link([1, 1, 1], [0, 0, 0.5], np.arcsin([0, 1 / 3, -0.9]), n_tx=3, n_rx=2)
+    yield link, np.ones((3, 3)), [0], False  # path 1 is next, and u is (1, -1, 1)
+    sizes = [(2, 2, 2, 1), (3, 2, 4, 1), (3, 1, 4, 3), (4, 2, 5, 2), (4, 4, 4, 3)]
+    sizes += [(3, 5, 8, 4), (5, 3, 10, 5), (6, 2, 9, 4), (7, 4, 14, 9), (8, 3, 12, 7)]
+    sizes += [(9, 2, 16, 10), (10, 3, 20, 19), (12, 4, 24, 15), (16, 2, 30, 20)]
+    sizes += [(32, 8, 80, 60)]
+    for (n_tx, n_rx, n_paths, n_finished), weighted in product(sizes, [False, True]):
+        while True:
+            link = draws.link(rng, n_tx, n_rx, n_paths)
+            finished = rng.permutation(n_paths)[:n_finished].tolist()
+            shapes = np.ones((n_tx, n_paths))
+            shapes[:, finished[1:]] = draws.shapes(rng, n_tx, n_finished - 1)
+            if _has_no_ties(link, shapes, finished, weighted):
+                break
+        yield link, shapes, finished, weighted
+
+
+@seeded
+def _shape_cases(rng: Generator) -> Cases:
+    yield (array([1, 2], [1, 0], [1, 0], [1, 0]),)
+    yield (np.ones((3, 2)),)
+    yield (np.sqrt(3) * np.eye(3)[:, [0, 2, 0]],)  # one element is unused
+    for n_tx, _, n_paths in draws.SIZES:
+        yield (draws.shapes(rng, n_tx, n_paths),)
+
+
+@seeded
+def _null_cases(rng: Generator) -> Cases:
+    for x in [(2, 1, 0), (0.1, 0.2, 0, -0.1), (1, -1, 0), (1, 1.01), (3, 0)]:
+        yield (np.outer(array(*x), array(*x)),)
+    # Only a diagonal matrix keeps eigenvalues this near the threshold exactly.
+    for scale in [1, 1e-6, 1e6]:
+        yield (scale * np.diag([7e-11, 1, 0, 1.5e-10, 1, 1]),)
+    yield (np.diag([1, 1e-12, 0.5]),)
+    yield (draws.hermitian(rng, array(0, 0, 1e-6, 1e-3, 1), real=True),)
+    for size, rank in [
+        (2, 1),
+        (3, 2),
+        (4, 1),
+        (4, 2),
+        (5, 4),
+        (7, 2),
+        (8, 7),
+        (32, 20),
+    ]:
+        values = np.append(np.zeros(size - rank), rng.uniform(0.1, 3, rank))
+        for scale in [1, draws.magnitude(rng, 1e-24, 1e12)]:
+            yield (draws.hermitian(rng, scale * values, real=True),)
 
 
 check = Checker(
     separate_twins=Exercise(
         lambda n_tx, n_paths: np.sqrt(n_tx) * np.eye(n_tx, n_paths),
-        lambda: [(4, 2), (5, 3), (6, 6)],
+        _twin_cases,
         {
             "they are uncorrelated. Now give each shape the squared norm n_tx.": np.eye,
             "a gain must be real and not negative. When is a sum of such terms 0?": (
@@ -104,6 +195,7 @@ check = Checker(
             ),
         },
         _overlaps,
+        explain=_twins_fault,
     ),
     sof_step=Exercise(
         _step,
@@ -113,7 +205,29 @@ check = Checker(
                 partial(_step, stale_levels=True)
             ),
             "the waiting path with the highest level goes next, not the lowest.": (
-                partial(_step, sense=-1)
+                partial(_step, pick=lambda g, done: _highest_waiting(-g, done))
+            ),
+            "a finished path was picked again. Leave those out before argmax.": (
+                partial(_step, pick=lambda g, done: g.argmax())
+            ),
+            "argmax gave a place in the list of waiting paths, not a path's number.": (
+                partial(_step, pick=lambda g, done: np.delete(g, done).argmax())
+            ),
+            "a shape is real, so take the real part of B before you call eigh.": (
+                partial(_step, matrix=lambda b: b.conj() @ b.T)
+            ),
+            "take the real part of B, not of its eigenvector.": (
+                partial(
+                    _step,
+                    matrix=lambda b: b.conj() @ b.T,
+                    clip=lambda u: _larger_part(u.real),
+                )
+            ),
+            "take the real part of each product, not of the arrows themselves.": (
+                partial(_step, matrix=lambda b: _b_matrix(b.real))
+            ),
+            "eigh's eigenvectors are its columns. Take [:, 0], not the row [0].": (
+                partial(_step, which=0)
             ),
             "the arrows use a finished path's signature, which has its shape.": (
                 partial(_step, unshaped=True)
@@ -122,16 +236,22 @@ check = Checker(
                 partial(_step, exponent=0)
             ),
             "the weight is the square of the receive overlap.": (
-                partial(_step, exponent=1)
+                partial(_step, exponent=0.5)
             ),
             "the weight is squared twice. A factor on b is squared in B.": (
-                partial(_step, exponent=4)
+                partial(_step, exponent=2)
             ),
             "that is the highest eigenvector. eigh puts the lowest first.": (
-                partial(_step, which=-1)
+                partial(_step, which=np.s_[:, -1])
             ),
             "eigh may return either sign. Keep the part with the larger norm.": (
                 partial(_step, clip=lambda u: np.maximum(u, 0))
+            ),
+            "keep the part with the larger norm. It may lack the largest entry.": (
+                partial(_step, clip=lambda u: np.maximum(u * u[abs(u).argmax()], 0))
+            ),
+            "keep the part with the larger norm. It may have the smaller sum.": (
+                partial(_step, clip=lambda u: np.maximum(u * u.sum(), 0))
             ),
             "clipping sets entries to zero. It does not take their modulus.": (
                 partial(_step, clip=np.abs)
@@ -143,7 +263,7 @@ check = Checker(
     ),
     single_element_scores=Exercise(
         lambda shapes: (shapes**2).sum(axis=1) / len(shapes),
-        lambda: [(_random_shapes(4, 3),), (_random_shapes(6, 8),)],
+        _shape_cases,
         {
             "that is the diagonal of B. The one gain in use is sqrt(n_tx), not 1.": (
                 lambda shapes: (shapes**2).sum(axis=1) / len(shapes) ** 2
@@ -163,7 +283,7 @@ check = Checker(
         lambda b: _unit(_project_ones(null_space(b, 1e-10))),
         _null_cases,
         {
-            "that fails on a tiny B. Compare each eigenvalue with the largest.": (
+            "that depends on B's scale. Compare each eigenvalue with the largest.": (
                 _absolute_threshold
             ),
             "the direction is right. Now scale the vector to unit norm.": (

@@ -3,23 +3,18 @@
 from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import RealArray
-from ..rates import capacity_bound
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _draws(
     pilot: RealArray, target: float, z: float = 1.96, ddof: int = 1, power: int = 2
 ) -> float:
     return np.ceil((z * np.std(pilot, ddof=ddof) / target) ** power)
-
-
-def _pilots() -> list[tuple]:
-    return [
-        (np.array([27.0, 31.5, 24.2, 35.1, 30.3]), 0.25),
-        (np.array([0.4, -0.9, 1.7, 0.2, 1.1, 0.6]), 0.1),
-    ]
 
 
 def _saving(snr_db: RealArray, old: RealArray, new: RealArray, rate: float) -> float:
@@ -32,12 +27,6 @@ def _ratio(snr_db: RealArray, old: RealArray, new: RealArray, rate: float) -> fl
 
 def _nearest(snr_db: RealArray, old: RealArray, new: RealArray, rate: float) -> float:
     return snr_db[np.abs(old - rate).argmin()] - snr_db[np.abs(new - rate).argmin()]
-
-
-def _curves() -> list[tuple]:
-    snr_db = np.arange(-10.0, 31.0, 5.0)
-    old, new = capacity_bound(32, 4, snr_db), capacity_bound(32, 8, snr_db)
-    return [(snr_db, old, new, 20.0), (snr_db, old, 1.2 * old, 35.0)]
 
 
 def _outage(
@@ -53,14 +42,52 @@ def _outage(
     return np.quantile(after - before, [tail, 1 - tail])
 
 
-def _resamples() -> list[tuple]:
-    rng = np.random.default_rng(7)
-    old = rng.normal(30, 4, 60)
-    new = 14 + 0.7 * old + rng.normal(0, 2, 60)
-    return [
-        (old, new, rng.integers(60, size=(200, 60))),
-        (old[:5].round(), new[:5].round(), rng.integers(5, size=(3, 5))),
-    ]
+@seeded
+def _pilots(rng: Generator) -> Cases:
+    yield array(29, 30, 31), 0.5
+    yield array(-1, 0, 1), 1.96 / 4  # met exactly by 16 draws, in floats too
+    yield array(3, 5), 10.0  # one draw is enough
+    yield array(2, 2, 2, 7, 0), 2.0
+    yield rng.normal(30, 2, 100), 0.01
+    for size in [2, 3, 4, 5, 8, 12, 20, 30, 50, 100, 300]:
+        scale = draws.magnitude(rng, 1e-4, 100)
+        pilot = scale * (rng.exponential(size=size) + rng.uniform(-20, 20))
+        # This many draws would meet the target exactly, and it is far from whole.
+        exact = draws.whole(rng, 1, 20 * size) + rng.uniform(0.05, 0.95)
+        yield pilot, 1.96 * np.std(pilot, ddof=1) / np.sqrt(exact)
+
+
+@seeded
+def _curves(rng: Generator) -> Cases:
+    snr_db, old, new = array(0, 10, 20), array(2, 4, 8), array(2, 6, 8)
+    for rate in [5.0, 2.0, 4.0, 6, 8.0]:  # between the points, on them and at the ends
+        yield snr_db, old, new, rate
+    yield snr_db, new, old, 5.0
+    yield snr_db, old, old + 1, 8.0
+    yield snr_db, old, old + 1, 3.0
+    yield snr_db, old, old, 3.0
+    for size in [2, 3, 3, 4, 5, 6, 9, 9, 12, 21, 40]:
+        snr_db = draws.rising(rng, rng.uniform(-30, 10), 60 / size, size)
+        old, new = draws.rising(rng, 0, 4, size), draws.rising(rng, 0, 4, size)
+        least, most = max(old[0], new[0]), min(old[-1], new[-1])
+        if least < most:
+            yield snr_db, old, new, rng.uniform(least, most)
+            yield snr_db, new, old, rng.uniform(least, most)
+
+
+@seeded
+def _resamples(rng: Generator) -> Cases:
+    yield array(10, 20), array(30, 20), np.array([[0, 0], [0, 1], [1, 1]])
+    sizes = [(1, 2), (3, 1), (4, 4), (5, 3), (7, 20), (10, 10), (11, 41), (25, 60)]
+    for n_links, n_resamples in [*sizes, (300, 30), (12, 250)]:
+        old = rng.normal(30, 4, n_links)
+        new = rng.uniform(2, 16) + 0.7 * old + rng.normal(0, 2, n_links)
+        yield old, new, rng.integers(n_links, size=(n_resamples, n_links))
+    picks = rng.integers(12, size=(9, 12))
+    yield new, old, picks
+    yield old, old, picks
+    yield old.round(-1), new.round(-1), picks[[0, 1, 1, 2, 2, 2, 3]]  # with ties
+    yield np.maximum(old - 28, 0), np.maximum(new - 25, 0), picks  # with dead links
 
 
 check = Checker(
@@ -80,6 +107,9 @@ check = Checker(
             "np.std divides by the number of samples. Pass ddof=1.": (
                 partial(_draws, ddof=0)
             ),
+            "the text rounds the normal quantile to 1.96. Use that number.": (
+                partial(_draws, z=1.959963985)
+            ),
             "round up, or the margin will just miss the target.": (
                 lambda pilot, target: _draws(pilot, target) - 1
             ),
@@ -87,6 +117,7 @@ check = Checker(
                 lambda pilot, target: (1.96 * np.std(pilot, ddof=1) / target) ** 2
             ),
         },
+        tolerance=1e-9,
     ),
     snr_saving=Exercise(
         _saving,
@@ -94,6 +125,9 @@ check = Checker(
         {
             "the sign is reversed. A better design needs less SNR, and saves some.": (
                 lambda snr_db, old, new, rate: _saving(snr_db, new, old, rate)
+            ),
+            "keep the sign: a design that needs more SNR has a negative saving.": (
+                lambda *case: abs(_saving(*case))
             ),
             "that is a power ratio. Give the saving in dB.": _ratio,
             "interpolate between the SNRs, instead of taking the nearest.": _nearest,
@@ -103,6 +137,7 @@ check = Checker(
                 )
             ),
         },
+        floor=1,
     ),
     outage_interval=Exercise(
         _outage,
@@ -127,5 +162,6 @@ check = Checker(
                 partial(_outage, axis=0)
             ),
         },
+        floor=1,
     ),
 )

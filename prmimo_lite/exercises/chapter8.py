@@ -3,10 +3,13 @@
 from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 from scipy.stats import binom
 
 from .._validate import ComplexArray
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _widest_gap(arrows: ComplexArray, wrap: bool = True, sort: bool = True) -> float:
@@ -14,17 +17,37 @@ def _widest_gap(arrows: ComplexArray, wrap: bool = True, sort: bool = True) -> f
     return np.diff(np.append(angles, angles[0] + 2 * np.pi) if wrap else angles).max()
 
 
-def _arrow_cases() -> list[tuple]:
-    fans = [[10, 130, -100], [40, -20, 75, 5], [170, -160, 120], [-90, 60, -30, 150, 0]]
-    return [(np.arange(1, len(x) + 1) * np.exp(1j * np.radians(x)),) for x in fans]
-
-
 def _paths_needed(n_rx: int, risk: float, cones: int = 0, dimensions: int = 0) -> int:
     cones, dimensions = cones or n_rx, dimensions or 2 * n_rx
-    n_paths = dimensions
-    while cones * binom.cdf(dimensions - 1, n_paths - 1, 0.5) > risk:
-        n_paths += 1
-    return n_paths
+    n_paths = np.arange(dimensions, 4 * dimensions + 100)  # enough for a risk of 1e-12
+    bounds = cones * binom.cdf(dimensions - 1, n_paths - 1, 0.5)
+    return int(n_paths[bounds <= risk][0])
+
+
+@seeded
+def _arrow_cases(rng: Generator) -> Cases:
+    yield (array(1, -1 + 1j, 2j),)
+    yield (array(1 - 2j),)  # alone, it leaves a whole turn
+    yield (array(1j, 2j),)  # and so do two that are parallel
+    yield (array(2, -1 + 0j),)
+    yield (array(1, 1j, -1, -1j),)
+    yield (array(-1, 1j, -2, 1j, -1 - 1j),)
+    for size in [2, 2, 3, 3, 3, 4, 5, 8, 20, 80]:
+        yield (draws.complex_normal(rng, size) * draws.magnitudes(rng, 1e-4, 10, size),)
+    for scale in [1e-14, 1e6]:
+        yield (scale * draws.complex_normal(rng, 4),)
+    for middle in [0, np.pi / 2, np.pi, -2]:  # fans, in which the gap is over pi
+        for width in [1e-3, 1]:
+            yield (np.exp(1j * (middle + width * rng.uniform(-1, 1, 4))),)
+
+
+@seeded
+def _risks(rng: Generator) -> Cases:
+    yield from [(1, 0.3), (8, 0.01), (16, 0.01), (1, 0.8), (2, 0.99), (3, 0.6)]
+    yield from [(1, 0.5), (1, 0.75)]  # which the bound meets exactly
+    yield from [(2, 1e-12), (100, 1e-9)]
+    for n_rx in [1, 2, 3, 4, 5, 6, 7, 9, 12]:
+        yield n_rx, draws.magnitude(rng, 1e-6, 0.5)
 
 
 check = Checker(
@@ -43,7 +66,7 @@ check = Checker(
     ),
     paths_needed=Exercise(
         _paths_needed,
-        lambda: [(8, 0.01), (2, 0.1), (4, 1e-6), (1, 0.3)],
+        _risks,
         {
             "that makes one cone safe. The theorem needs n_rx of them.": partial(
                 _paths_needed, cones=1

@@ -3,50 +3,81 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from .._validate import ComplexArray, RealArray
 from ..channels.small import small_link
 from ..link import Link
-from ..optimum.gradient import Objective
+from . import draws
 from .checker import Checker, Exercise
+from .draws import Cases, array, seeded
 
 
 def _usable_slopes(pattern: RealArray, slopes: RealArray) -> RealArray:
     return np.where((pattern == 0) & (slopes < 0), 0, slopes)
 
 
-def _slope_cases() -> list[tuple]:
-    pattern = np.array([[0.0, 0.0, 1.5], [0.2, 3.0, 0.0]])
-    slopes = np.array([[0.4, -0.7, -2.0], [0.9, -0.1, -0.3]])
-    return [(pattern, slopes), (pattern.T, -slopes.T)]
+def _path_traces(
+    link: Link, m: RealArray, snr: float, conjugate: bool = True
+) -> ComplexArray:
+    """Tr(W^H H_l), for the best change W at the gains m, and path l's own term H_l."""
+    channel = link.channel(np.tile(m, (link.n_tx, 1)))
+    gamma = snr / link.n_rx
+    kernel = np.eye(link.n_rx) + gamma * channel @ channel.conj().T
+    best = 2 * gamma / np.log(2) * np.linalg.solve(kernel, channel)
+    transmit = link.steering_tx.conj() if conjugate else link.steering_tx
+    return link.gains * np.sum(transmit * (best.conj().T @ link.steering_rx), axis=0)
 
 
 def _shared_gradient(link: Link, m: RealArray, snr_db: float) -> RealArray:
-    return Objective(link, snr_db)(m[None])[1].sum(axis=0)
+    return _path_traces(link, m, 10 ** (snr_db / 10)).real
 
 
 def _without_conjugate(link: Link, m: RealArray, snr_db: float) -> RealArray:
-    objective = Objective(link, snr_db)
-    _, weights = objective.rate(objective.channel(m[None]))
-    return (link.steering_tx * (weights.conj().T @ objective.receive)).real.sum(axis=0)
+    return _path_traces(link, m, 10 ** (snr_db / 10), conjugate=False).real
 
 
-def _gradient_cases() -> list[tuple]:
-    return [
-        (small_link(), np.array([0.5, 1.0, 3.0]), 3.0),
-        (replace(small_link(), n_tx=5, n_rx=3), np.array([1.0, 0.2, 2.0]), 20.0),
-    ]
-
-
-def _path_traces(link: Link, snr_db: float) -> ComplexArray:
-    """Tr(W^H H_l), where H_l is the term of path l in the physical channel."""
-    objective = Objective(link, snr_db)
-    _, weights = objective.rate(link.channel())
-    return np.vecdot(link.steering_tx.T, objective.receive.T @ weights.conj())
+def _physical_traces(link: Link, snr_db: float) -> ComplexArray:
+    return _path_traces(link, np.ones(link.n_paths), 10 ** (snr_db / 10))
 
 
 def _phase_slopes(link: Link, snr_db: float) -> RealArray:
-    return -_path_traces(link, snr_db).imag
+    return -_physical_traces(link, snr_db).imag
+
+
+@seeded
+def _slope_cases(rng: Generator) -> Cases:
+    yield array(0, 0, 1, 1), array(2, -3, 4, -5)
+    yield array(0, 0), array(-1, -2)
+    yield array(0, 0, 2), array(0, 1, 0)
+    yield array(0), array(0.5)
+    yield array(1e-7, 5e-4, 1e3, 0), array(-0.5, -0.5, -0.5, -0.5)
+    yield array(0.5, 2, 3), array(-1, -2, -300)
+    for shape in [(6,), (16,), (2, 3), (3, 3), (1, 5), (4, 1), (32, 24)]:
+        for scale in [1, draws.magnitude(rng, 1e-14, 1e-3)]:
+            pattern = draws.gains(rng, *shape) * rng.integers(2, size=shape)
+            yield pattern, scale * rng.standard_normal(shape)
+
+
+@seeded
+def _phase_cases(rng: Generator) -> Cases:
+    by_hand, *others = draws.links(rng)
+    yield by_hand, 10.0
+    yield small_link(), 0
+    for link in others:
+        if np.abs(link.gains).max() < 1e-3:  # Objective takes no SNR above 100 dB
+            link = replace(link, gains=link.gains * 1e4)
+        path_loss_db = -20 * np.log10(np.abs(link.gains).max())
+        yield link, round(path_loss_db + rng.uniform(-15, 35), 1)
+
+
+@seeded
+def _gradient_cases(rng: Generator) -> Cases:
+    yield Link([1], [0], [0], n_tx=1, n_rx=1), array(2), 10.0
+    for link, snr_db in _phase_cases():
+        yield link, draws.gains(rng, link.n_paths), snr_db
+    for m in [(3, 1, 0), (0, 1, 3), (1, 0, 1), (1, 1, 1), (0, 0, 0), (20, 0.01, 7)]:
+        yield small_link(), array(*m), 10
 
 
 check = Checker(
@@ -70,7 +101,7 @@ check = Checker(
         _gradient_cases,
         {
             "the SNR is in dB. Convert it to a ratio.": lambda link, m, snr_db: (
-                _shared_gradient(link, m, 10 * np.log10(snr_db))
+                _path_traces(link, m, snr_db).real
             ),
             "a shared gain moves every row, so add the rows up; do not average.": (
                 lambda link, m, snr_db: _shared_gradient(link, m, snr_db) / link.n_tx
@@ -84,24 +115,28 @@ check = Checker(
             "the transmit steering vectors need a conjugate.": _without_conjugate,
         },
         tolerance=1e-5,
+        floor=0.1,
     ),
     phase_slopes=Exercise(
         _phase_slopes,
-        lambda: [(link, snr_db) for link, _, snr_db in _gradient_cases()],
+        _phase_cases,
         {
             "that is the slope in a path's size. Turning it brings a factor of j.": (
-                lambda link, snr_db: _path_traces(link, snr_db).real
+                lambda link, snr_db: _physical_traces(link, snr_db).real
             ),
             "check the sign: the real part of jz is minus the imaginary part of z.": (
-                lambda link, snr_db: _path_traces(link, snr_db).imag
+                lambda link, snr_db: _physical_traces(link, snr_db).imag
             ),
             "a slope is real: take the real part of the trace.": (
-                lambda link, snr_db: 1j * _path_traces(link, snr_db)
+                lambda link, snr_db: 1j * _physical_traces(link, snr_db)
             ),
             "the SNR is in dB. Convert it to a ratio.": (
-                lambda link, snr_db: _phase_slopes(link, 10 * np.log10(snr_db))
+                lambda link, snr_db: (
+                    -_path_traces(link, np.ones(link.n_paths), snr_db).imag
+                )
             ),
         },
         tolerance=1e-5,
+        floor=0.1,
     ),
 )

@@ -1,23 +1,30 @@
 """Compare a student's function with the right answer and with the usual mistakes."""
 
 import copy
-import inspect
+import io
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from numbers import Integral
 from pathlib import Path
 from pkgutil import iter_modules
-from textwrap import shorten
 from typing import Any
 
 import numpy as np
 
 from ..link import Link
+from . import messages
 from .conjugates import conjugate_hint
+from .results import Trial, as_numbers, run
 from .verdict import Verdict, show_once
 
-MOST_SHOWN = 16  # entries; a larger array is shown by its shape and its first few
+Function = Callable[..., Any]
+
+# A mistake's hint is given if it accounts for this share of the wrong results. Two ways
+# of making one mistake may differ on an edge, or where rounding decides.
+LIKENESS = 0.75
 
 
 def _unchanged(returned: Any, *arguments: Any) -> Any:
@@ -33,118 +40,155 @@ class Exercise:
     solution : function
         The right answer.
     cases : function
-        Returns a list of argument tuples to try. Make one small enough to work by
-        hand, since the reader is shown the smallest that fails.
+        Returns a list of argument tuples to try. The first is small enough to work by
+        hand. The reader is shown that one if it fails, or else the smallest that does.
     mistakes : dict
         A hint for each usual mistake, and a function that makes it.
     observe : function
         ``observe(returned, *arguments)`` gives the numbers to compare. For problems
-        with many right answers, it keeps what they share.
+        with many right answers, it keeps what they share. It is given only arrays of
+        the right shape.
     tolerance : float
         The error allowed, relative to the largest expected number.
+    floor : float
+        An answer smaller than this is allowed the same error as one of this size. Set
+        it if an answer may be zero but for rounding, as one in decibels may.
+    explain : function
+        ``explain(returned, *arguments)`` says what is wrong with a result that
+        `observe` has refused.
+    rules : tuple of functions
+        What else the text asks. ``rule(answer)`` is run once the values are right, and
+        returns a complaint or "".
     """
 
-    solution: Callable[..., Any]
+    solution: Function
     cases: Callable[[], Sequence[tuple]]
-    mistakes: dict[str, Callable[..., Any]] = field(default_factory=dict)
-    observe: Callable[..., Any] = _unchanged
+    mistakes: dict[str, Function] = field(default_factory=dict)
+    observe: Function = _unchanged
     tolerance: float = 1e-6
+    floor: float = 0
+    explain: Callable[..., str] | None = None
+    rules: tuple[Callable[[Function], str], ...] = ()
 
-    def judge(self, answer: Callable[..., Any]) -> Verdict:
+    def judge(self, answer: Function) -> Verdict:
         """Run `answer` on every case, and say what is wrong with it, if anything.
 
-        A usual mistake gets its hint, and so does any function that a conjugate would
-        put right. Any other failure is described, with the smallest case that shows it.
+        What it prints is shown for the first case only.
         """
-        cases = sorted(self.cases(), key=_size)
-        given = []
-        for arguments in cases:
-            try:
-                given.append(self._output(answer, arguments))
-            except NotImplementedError:
-                return Verdict(
-                    False, "Not attempted yet: write the function and run again."
-                )
-            except Exception as error:
-                if hint := self._conjugate_hint(answer, cases):
-                    return Verdict(False, f"Not yet: {hint}")
-                problem = f"{type(error).__name__}: {error}"
-                return self._failure(problem, answer, arguments)
-        expected = [self._output(self.solution, arguments) for arguments in cases]
-        if self._agree(given, expected):
-            return Verdict(True, "Correct.")
-        for hint, mistake in self.mistakes.items():
-            if self._agree(given, [self._output(mistake, x) for x in cases]):
-                return Verdict(False, f"Not yet: {hint}")
-        # A conjugate would also mend the sign of an imaginary part, but is no cure.
-        negated = self._agree([-x for x in given], expected)
-        if not negated and (hint := self._conjugate_hint(answer, cases)):
-            return Verdict(False, f"Not yet: {hint}")
-        first = list(map(self._close, given, expected)).index(False)
-        if self._agree([x.conj() for x in given], expected):
-            problem = (
-                "this is the complex conjugate of the answer. Check signs and conj()."
+        by_hand, *others = self.cases()
+        first = run(answer, by_hand)
+        if isinstance(first, NotImplementedError):
+            return Verdict(
+                False, "Not attempted yet: write the function and run again."
             )
-        else:
-            problem = self._describe(given[first], expected[first])
-        return self._failure(problem, answer, cases[first])
+        with redirect_stdout(io.StringIO()), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            trials = [self._trial(by_hand, first)]
+            trials += [
+                self._trial(x, run(answer, x)) for x in sorted(others, key=_size)
+            ]
+            if failed := [trial for trial in trials if not trial.passed]:
+                problem = self._diagnosis(answer, trials, failed)
+                return Verdict(False, f"Not yet: {problem}", failed[0].arguments)
+            for rule in self.rules:
+                if complaint := rule(answer):
+                    return Verdict(False, f"Not yet: {complaint}")
+        return Verdict(True, "Correct.")
 
-    def _conjugate_hint(self, answer: Callable[..., Any], cases: list[tuple]) -> str:
-        expected = [self._output(self.solution, arguments) for arguments in cases]
+    def _trial(self, arguments: tuple, given: Any) -> Trial:
+        right = np.asarray(self.solution(*copy.deepcopy(arguments)))
+        return Trial(arguments, given, right, self._same(given, right, arguments))
 
-        def is_right(function: Callable[..., Any]) -> bool:
-            given = (self._output(function, arguments) for arguments in cases)
-            return all(map(self._close, given, expected))
+    def _same(self, result: Any, other: Any, arguments: tuple) -> bool:
+        """Are both results numbers, and alike in all that matters?"""
+        one, two = as_numbers(result), as_numbers(other)
+        if one is None or two is None or one.shape != two.shape:
+            return False
+        with np.errstate(all="ignore"):
+            one, two = (np.asarray(self.observe(x, *arguments)) for x in (one, two))
+            scale = np.abs(two[np.isfinite(two)]).max(initial=self.floor) or 1
+            allowed = self.tolerance * scale
+            return np.allclose(one, two, rtol=0, atol=allowed, equal_nan=True)
+
+    def _is_right(self, result: Any, trial: Trial) -> bool:
+        return self._same(result, trial.right, trial.arguments)
+
+    def _diagnosis(
+        self, answer: Function, trials: list[Trial], failed: list[Trial]
+    ) -> str:
+        """A hint if one fits. If not, what went wrong and with which arguments."""
+        hint = self._usual_mistake(trials, failed)
+        if hint := hint or self._conjugate_hint(answer, trials, failed):
+            return hint
+        problem = self._problem(answer, failed)
+        passed = len(trials) - len(failed)
+        case = messages.case(failed[0].arguments, answer, self.solution)
+        return (
+            f"{problem}\nIt passes {passed} of {len(trials)} tests. "
+            f"The simplest that fails has\n{case}"
+        )
+
+    def _usual_mistake(self, trials: list[Trial], failed: list[Trial]) -> str:
+        likeness = {
+            hint: self._likeness(mistake, trials)
+            for hint, mistake in self.mistakes.items()
+            if self._likeness(mistake, failed[:3])  # which soon rules most of them out
+        }
+        best = max(likeness, key=lambda hint: likeness[hint], default="")
+        return best if best and likeness[best] >= LIKENESS else ""
+
+    def _likeness(self, mistake: Function, trials: list[Trial]) -> float:
+        """Of the cases that the reader or `mistake` gets wrong, the share alike."""
+        alike = []
+        for trial in trials:
+            made = run(mistake, trial.arguments)
+            if isinstance(made, Exception) and isinstance(trial.given, Exception):
+                continue
+            if not (trial.passed and self._is_right(made, trial)):
+                alike.append(self._same(trial.given, made, trial.arguments))
+        return sum(alike) / max(len(alike), 1)
+
+    def _conjugate_hint(
+        self, answer: Function, trials: list[Trial], failed: list[Trial]
+    ) -> str:
+        # A conjugate would also mend the sign of an imaginary part, but is no cure.
+        if all(self._same(x.given, -x.right, x.arguments) for x in failed):
+            return ""
+        hardest_first = sorted(trials, key=lambda trial: trial.passed)
+
+        def is_right(function: Function) -> bool:
+            return all(
+                self._is_right(run(function, x.arguments), x) for x in hardest_first
+            )
 
         return conjugate_hint(answer, is_right)
 
-    def _output(self, function: Callable[..., Any], arguments: tuple) -> np.ndarray:
-        with np.errstate(all="ignore"):  # NaN is reported later, in plain words
-            returned = function(*copy.deepcopy(arguments))
-            if returned is None:
-                raise ValueError("the function returned nothing. Add a `return`.")
-            return np.array(self.observe(returned, *arguments), complex)
+    def _problem(self, answer: Function, failed: list[Trial]) -> str:
+        """What is wrong in the first of the failed trials."""
+        trial = failed[0]
+        given = as_numbers(trial.given)
 
-    def _agree(self, given: list[np.ndarray], expected: list[np.ndarray]) -> bool:
-        return all(map(self._close, given, expected))
+        def is_right(result: Any) -> bool:
+            return self._is_right(result, trial)
 
-    def _close(self, given: np.ndarray, expected: np.ndarray) -> bool:
-        scale = np.abs(expected[np.isfinite(expected)]).max(initial=0) or 1
-        return given.shape == expected.shape and np.allclose(
-            given, expected, rtol=0, atol=self.tolerance * scale, equal_nan=True
-        )
-
-    def _describe(self, yours: np.ndarray, right: np.ndarray) -> str:
-        if yours.shape != right.shape:
-            return f"the result has shape {yours.shape}, where {right.shape} is needed."
-        if not np.isfinite(yours).all():
+        if isinstance(trial.given, Exception):
+            return messages.error(trial.given, answer, len(trial.arguments))
+        if given is None or given.shape != trial.right.shape:
+            return messages.wrong_form(trial.given, trial.right.shape, is_right)
+        # One number may be infinite on purpose, and is simply quoted below.
+        if np.isnan(given).any() or (given.ndim and np.isinf(given).any()):
             return "the result holds NaN or infinity. Look for 0/0 or the log of zero."
-        worst = np.abs(yours - right).argmax()
-        one, other = yours.flat[worst], right.flat[worst]
-        if right.size > 1 and one * other and self._close(yours * other / one, right):
-            factor = np.real_if_close(one / other, tol=1e6)
-            return f"the result is {factor:.4g} times the answer. Check the scaling."
-        what = "the result"
+        if self.explain:
+            return self.explain(given, *trial.arguments)
         if self.observe is not _unchanged:
+            seen = (self.observe(x, *trial.arguments) for x in (given, trial.right))
             what = "a number that the check computes from the result"
-        elif right.ndim:
-            index = ", ".join(map(str, np.unravel_index(worst, right.shape)))
-            what = f"entry [{index}] of the result"
-        digits = next((n for n in range(5, 17) if _text(one, n) != _text(other, n)), 17)
-        return (
-            f"{what} is {_text(one, digits)} where {_text(other, digits)} is expected."
-        )
-
-    def _failure(
-        self, problem: str, answer: Callable[..., Any], arguments: tuple
-    ) -> Verdict:
-        """The problem, and the arguments under the names that the reader gave them."""
-        names = _names(answer, len(arguments)) or _names(self.solution, len(arguments))
-        names = names or [f"argument {k + 1}" for k in range(len(arguments))]
-        lines = [f"Not yet: {problem}", "The smallest test that fails this way has"]
-        for name, value in zip(names, arguments, strict=True):
-            lines += _shown(name, value)
-        return Verdict(False, "\n".join(lines))
+            return messages.worst_entry(*map(np.asarray, seen), what=what)
+        if all(self._same(x.given, x.right.conj(), x.arguments) for x in failed):
+            return (
+                "this is the complex conjugate of the answer. Check signs and conj()."
+            )
+        return messages.wrong_scale(failed) or messages.worst_entry(given, trial.right)
 
 
 def _size(arguments: tuple) -> tuple[int, int]:
@@ -161,54 +205,14 @@ def _numbers(value: Any) -> int:
     return value.size if isinstance(value, np.ndarray) else 1
 
 
-def _names(function: Callable[..., Any], count: int) -> list[str]:
-    """The names of a function's first `count` arguments, or none if it has too few."""
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):  # some compiled functions do not say
-        return []
-    names = [p.name for p in parameters if p.kind < p.VAR_POSITIONAL]
-    return names[:count] if len(names) >= count else []
-
-
-def _shown(name: str, value: Any) -> list[str]:
-    """One argument, as a few lines of text."""
-    start = f"    {name} = "
-    if isinstance(value, Link):
-        paths = [f"{name}.{part}" for part in ("gains", "aoa", "aod")]
-        rows = map(_shown, paths, (value.gains, value.aoa, value.aod))
-        return [f"{start}{value!r}", *(line for row in rows for line in row)]
-    if inspect.isfunction(value):
-        return [f"{start}a function"]
-    try:
-        array = np.asarray(value)
-    except ValueError:  # a sequence of unlike things
-        array = np.asarray(None)
-    if not np.issubdtype(array.dtype, np.number):
-        return [start + shorten(repr(value), 70)]
-    if array.size > MOST_SHOWN:
-        first = ", ".join(map(_text, array.flat[:3]))
-        return [f"{start}an array of shape {array.shape}, starting {first}"]
-    text = np.array2string(
-        array, 80, separator=", ", prefix=start, formatter={"all": _text}
-    )
-    return [start + text]
-
-
-def _text(number: Any, digits: int = 5) -> str:
-    """A number to so many digits, without a part that is only rounding error."""
-    z = complex(number)
-    real, imag = (0 if abs(x) < 1e-12 * abs(z) else x + 0 for x in (z.real, z.imag))
-    return f"{complex(real, imag) if imag else real:.{digits}g}"
-
-
 class Checker:
     """A chapter's exercises, by function name. Call it on your function."""
 
     def __init__(self, **exercises: Exercise) -> None:
         self.exercises = exercises
+        self._case: tuple | None = None
 
-    def __call__(self, answer: Callable[..., Any]) -> Verdict:
+    def __call__(self, answer: Function) -> Verdict:
         name = getattr(answer, "__name__", None)
         exercise = self.exercises.get(str(name)) or _elsewhere(str(name))
         if exercise is None:
@@ -216,7 +220,19 @@ class Checker:
                 "check takes the function itself, under its exercise's name: "
                 f"one of {', '.join(self.exercises)}"
             )
-        return show_once(exercise.judge(answer))
+        verdict = exercise.judge(answer)
+        if verdict.case is not None:
+            self._case = verdict.case
+            rerun = f"To run the failing test yourself: {name}(*check.case)"
+            verdict = replace(verdict, message=f"{verdict.message}\n{rerun}")
+        return show_once(verdict)
+
+    @property
+    def case(self) -> tuple:
+        """A fresh copy of the arguments of the last test that failed."""
+        if self._case is None:
+            raise AttributeError("no test has failed yet, so there is no case to run")
+        return copy.deepcopy(self._case)
 
 
 def _elsewhere(name: str) -> Exercise | None:

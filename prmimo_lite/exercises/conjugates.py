@@ -12,7 +12,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout, suppress
-from itertools import combinations
+from itertools import combinations, islice
 from textwrap import dedent
 from types import FunctionType
 from typing import Any
@@ -21,6 +21,7 @@ import numpy as np
 
 Function = Callable[..., Any]
 
+MOST_COPIES = 300  # so that a search which finds nothing is soon over
 MOST_SECONDS = 5  # for the whole search, since a copy may be slow or loop for ever
 # A function that uses one of these would draw, ask or write once for every copy.
 NOT_TO_REPEAT = {"breakpoint", "display", "input", "open", "plots", "plt"}
@@ -38,11 +39,11 @@ def conjugate_hint(answer: Function, is_right: Callable[[Function], bool]) -> st
         warnings.simplefilter("ignore")
         if trial.passes(()):  # the source has changed since `answer` was defined
             return ""
-        for places in trial.candidates():
+        for places in islice(trial.candidates(), MOST_COPIES):
             if trial.out_of_time():
                 break
             if trial.passes(places):
-                return _hint(places)
+                return _hint(places, any(p.is_conjugate for p in trial.places))
     return ""
 
 
@@ -50,9 +51,11 @@ class _Place:
     """An expression in the reader's source."""
 
     def __init__(self, node: ast.expr, source: str) -> None:
+        self.node = node
         self.text = ast.unparse(node)
         self.line = source.splitlines()[node.lineno - 1].strip()
         self.is_conjugate = _is_conjugate(node)
+        self.is_inside_conjugate = False
         self.is_constant = isinstance(node, ast.Constant)
         self.is_plain_transpose = _is_transpose(node) and "conj" not in self.text
         self.size = len(list(ast.walk(node)))
@@ -74,12 +77,13 @@ class _Marker(ast.NodeTransformer):
             return node
         number = ast.Constant(len(self.places))
         self.places.append(_Place(node, self.source))
-        already_conjugated = _is_conjugate(node)
         first_inside = len(self.places)
+        covered = _conjugated_by(node)
         self.generic_visit(node)
-        if already_conjugated:  # as is the transpose in `H.T.conj()`
-            for place in self.places[first_inside:]:
-                place.is_plain_transpose = False
+        for place in self.places[first_inside:]:
+            if place.node in covered:
+                place.is_inside_conjugate = True
+                place.is_plain_transpose = False  # as in `H.T.conj()`
         return ast.Call(ast.Name(HOOK, ast.Load()), [number, node], [])
 
 
@@ -160,17 +164,28 @@ def _is_conjugate(node: ast.AST) -> bool:
     return ast.unparse(node.func).rpartition(".")[2] in ("conj", "conjugate")
 
 
+def _conjugated_by(node: ast.AST) -> set[ast.AST]:
+    """Every expression inside the one that this call conjugates, if it does."""
+    if not isinstance(node, ast.Call):
+        return set()
+    if _is_conjugate(node):
+        return set(ast.walk(node))
+    if ast.unparse(node.func).rpartition(".")[2] == "vdot" and node.args:
+        return set(ast.walk(node.args[0]))
+    return set()
+
+
 def _is_transpose(node: ast.AST) -> bool:
     return isinstance(node, ast.Attribute) and node.attr in ("T", "mT")
 
 
-def _hint(places: tuple[_Place, ...]) -> str:
+def _hint(places: tuple[_Place, ...], has_conjugates: bool) -> str:
     """What is wrong, and under it each change that is needed."""
     if all(place.is_constant for place in places):
         problem = "a phase has the wrong sign"
-    elif all(place.is_conjugate for place in places):
+    elif all(place.is_conjugate or place.is_inside_conjugate for place in places):
         problem = "there is a conjugate too many"
-    elif any("conj" in place.text for place in places):
+    elif has_conjugates:
         problem = "a conjugate is missing or in the wrong place"
     else:
         problem = "a conjugate is missing"
@@ -180,6 +195,8 @@ def _hint(places: tuple[_Place, ...]) -> str:
             change = "reverse the sign of"
         elif place.is_conjugate:
             change = "drop the conjugate from"
+        elif place.is_inside_conjugate:
+            change = "stop conjugating"
         else:
             change = "conjugate"
         lines.append(f"    {change} `{place.text}` in: {place.line}")

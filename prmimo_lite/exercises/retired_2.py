@@ -7,12 +7,8 @@ which is the conjugate of the receiver's field. `coupling_loss_db` takes the fie
 import numpy as np
 
 from .._validate import ComplexArray
+from . import chapter2
 from .checker import Checker, Exercise
-
-
-def _polarisations() -> list[tuple]:
-    pairs = [([2.0, 0.0], [1.0, 1.0]), ([1, 1j], [3, 0]), ([1, 2j], [1 + 1j, 1j])]
-    return [(np.array(f_tx), np.array(f_rx)) for f_tx, f_rx in pairs]
 
 
 def _mismatch_db(f_tx: ComplexArray, f_rx: ComplexArray) -> float:
@@ -20,4 +16,9 @@ def _mismatch_db(f_tx: ComplexArray, f_rx: ComplexArray) -> float:
     return -20 * np.log10(abs(np.vdot(f_tx, f_rx)) / aligned)
 
 
-check = Checker(mismatch_db=Exercise(_mismatch_db, _polarisations))
+def _polarisations() -> list[tuple]:
+    cases = chapter2.check.exercises["coupling_loss_db"].cases()
+    return [(f_tx, f_rx.conj()) for f_tx, f_rx in cases]
+
+
+check = Checker(mismatch_db=Exercise(_mismatch_db, _polarisations, floor=1))

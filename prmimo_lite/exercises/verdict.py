@@ -6,7 +6,7 @@ itself, as soon as it is thrown away or else when the cell or the script ends.
 
 import sys
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 _unseen: dict[int, str] = {}  # messages by the id of their verdict, oldest first
@@ -14,10 +14,14 @@ _unseen: dict[int, str] = {}  # messages by the id of their verdict, oldest firs
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `check` found. True only for a right answer."""
+    """What `check` found. True only for a right answer.
+
+    `case` holds the arguments of a test that failed, if one did.
+    """
 
     correct: bool
     message: str
+    case: tuple | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.correct

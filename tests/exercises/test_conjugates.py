@@ -183,6 +183,12 @@ def test_several_conjugates_a_spare_one_and_a_sign_are_told_apart(exercise, body
     assert hint in judged(exercise, body)
 
 
+@pytest.mark.parametrize("body", ["np.sum((a * b).conj())", "np.vdot(a * b, a**0)"])
+def test_a_conjugate_that_covers_too_much_is_not_called_missing(body):
+    message = judged(INNER, f"return {body}")
+    assert "a conjugate too many" in message and "stop conjugating `b`" in message
+
+
 def test_a_conjugate_is_found_in_the_readers_helper():
     helper = "def inner(x, y):\n    return np.sum(x * y)"
     exercise = Exercise(lambda a, b: np.vdot(a, b) + np.vdot(b, b) * 2, matrices)
@@ -206,7 +212,7 @@ def test_a_conjugate_is_found_behind_the_error_that_it_causes():
 )
 def test_what_no_conjugate_mends_is_described_as_it_is(body):
     message = judged(INNER, body)
-    assert "conjugate" not in message and "The smallest test" in message
+    assert "conjugate" not in message and "The simplest that fails" in message
 
 
 def test_a_lost_minus_sign_is_not_taken_for_a_conjugate():

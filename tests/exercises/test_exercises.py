@@ -3,13 +3,16 @@
 import importlib
 import inspect
 import re
+import sys
 
 import nbformat
 import numpy as np
 import pytest
 
 from prmimo_lite import small_link
+from prmimo_lite.exercises import chapter5
 from prmimo_lite.exercises.checker import Checker, Exercise
+from prmimo_lite.exercises.rules import no_loop
 from tools.course import LESSONS
 from tools.outline import has_tag
 
@@ -85,10 +88,10 @@ def test_an_unforeseen_mistake_is_described(answer, message):
 SCALED = Exercise(
     lambda x, by: x * by,
     lambda: [
+        (np.array([1.0, 2]), 3),
         (np.arange(-500.0, 500).reshape(50, 20), 2),
         (np.array([4.0, -1, 3, 5]), 7),
         (np.array([1.5, -2, 3]), 4),
-        (np.array([1.0, 2]), 3),
     ],
     {"multiply; do not add.": lambda x, by: x + by},
 )
@@ -97,7 +100,7 @@ SCALED = Exercise(
 def test_the_smallest_failing_case_is_shown_under_the_readers_names():
     assert SCALED.judge(lambda values, factor: abs(values) * factor).message == (
         "Not yet: entry [1] of the result is 8 where -8 is expected.\n"
-        "The smallest test that fails this way has\n"
+        "It passes 1 of 4 tests. The simplest that fails has\n"
         "    values = [1.5, -2, 3]\n"
         "    factor = 4"
     )
@@ -132,9 +135,10 @@ def test_the_case_shown_is_the_one_before_the_answer_changed_it():
     assert "x = [1, 2]\n" in SCALED.judge(in_place).message
 
 
-def test_of_cases_with_as_many_numbers_the_smaller_count_is_shown():
-    exercise = Exercise(lambda n: n, lambda: [(8,), (2,), (4,)])
-    assert exercise.judge(lambda n: n + 1).message.endswith("n = 2")
+def test_the_case_to_work_by_hand_is_shown_first_and_then_the_smallest():
+    exercise = Exercise(lambda n: n, lambda: [(10,), (8,), (2,), (4,)])
+    assert exercise.judge(lambda n: n + 1).message.endswith("n = 10")
+    assert exercise.judge(lambda n: 10).message.endswith("n = 2")
 
 
 def test_numbers_that_nearly_agree_get_enough_digits_to_differ():
@@ -179,3 +183,101 @@ def test_every_exercise_shows_its_failing_input_in_a_few_lines(path, name):
 def test_check_names_the_functions_that_it_knows():
     with pytest.raises(ValueError, match="one of phasors"):
         Checker(phasors=PHASORS)(blank)
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (lambda x: x.T, "right, but transposed. The result has shape (3, 2), where"),
+        (
+            lambda x: x.ravel(),
+            "right, but the result has shape (6,), where shape (2, 3)",
+        ),
+        (lambda x: x[None], "the values are right"),
+        (lambda x: -x.ravel(), "Not yet: the result has shape (6,)"),
+        (lambda x: (x, [], 2), "the result is a tuple. Its item [0] is right"),
+        (lambda x: (x, x), "Its item [0] is right"),
+        (
+            lambda x: x.astype(str).tolist(),
+            "of type list, where shape (2, 3) is needed",
+        ),
+        (lambda x: iter(x), "of type iterator"),
+        (lambda: 0, "must take the starter's arguments, 1 in all"),
+    ],
+)
+def test_a_result_in_the_wrong_form_is_not_called_an_error(answer, message):
+    exercise = Exercise(lambda x: x, lambda: [(np.arange(6.0).reshape(2, 3),)])
+    verdict = exercise.judge(answer)
+    assert message in verdict.message and "Error" not in verdict.message
+
+
+def test_an_error_names_the_readers_last_line_and_not_the_librarys():
+    def helper(x):
+        return np.linalg.inv(x)
+
+    def answer(x):
+        return helper(x)
+
+    problem, place, *_ = PHASORS.judge(answer).message.splitlines()
+    assert problem.startswith("Not yet: LinAlgError")
+    line = helper.__code__.co_firstlineno + 1
+    assert place == f"    at line {line}: return np.linalg.inv(x)"
+
+
+def test_an_error_of_the_checks_own_is_not_blamed_on_the_reader():
+    exercise = Exercise(lambda x: x, lambda: [(1,)], observe=lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        exercise.judge(lambda x: x)
+
+
+def test_a_half_written_function_counts_as_attempted():
+    def answer(x, by):
+        if by != 3:
+            raise NotImplementedError
+        return x * by
+
+    assert "raise NotImplementedError" in SCALED.judge(answer).message
+
+
+def test_the_failing_case_can_be_run_again_and_again():
+    def scaled(x, by):
+        x *= by
+        return abs(x)
+
+    check = Checker(scaled=SCALED)
+    with pytest.raises(AttributeError, match="no test has failed"):
+        scaled(*check.case)
+    assert repr(check(scaled)).endswith("yourself: scaled(*check.case)")
+    assert list(scaled(*check.case)) == list(scaled(*check.case)) == [6, 8, 12]
+
+
+def test_what_the_reader_prints_is_shown_for_the_first_case_only(capsys):
+    assert SCALED.judge(lambda x, by: print(by) or x * by)
+    assert capsys.readouterr().out == "3\n"
+
+
+def test_one_wrong_number_is_not_called_a_wrong_scale():
+    exercise = Exercise(lambda x: x, lambda: [(1,), (2,), (3,)])
+    assert "is 2 where 1 is" in exercise.judge(lambda x: x + 1).message
+    assert "is 2 times the answer" in exercise.judge(lambda x: 2 * x).message
+
+
+def test_twice_the_right_shapes_are_not_called_four_times():
+    twins = chapter5.check.exercises["separate_twins"]
+    message = twins.judge(lambda *sizes: 2 * twins.solution(*sizes)).message
+    assert "column 0 has the squared norm 16, where 4 is needed" in message
+
+
+def test_a_rule_needs_no_source_and_leaves_a_debugger_in_place():
+    names, before = {}, sys.gettrace()
+    exec("def answer(n):\n    return [k for k in range(n)]", names)
+    assert "no loop.\n    See line 2" in no_loop("no loop", (9,), 4)(names["answer"])
+    assert no_loop("no loop", (2,), 4)(names["answer"]) == ""
+    assert sys.gettrace() is before
+
+
+@every_exercise
+def test_the_cases_are_always_the_same_and_none_gives_nan(path, name):
+    exercise = CHECKS[path].exercises[name]
+    for one, other in zip(exercise.cases(), exercise.cases(), strict=True):
+        assert np.array_equal(exercise.solution(*one), exercise.solution(*other))
