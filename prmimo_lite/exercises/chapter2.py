@@ -84,8 +84,12 @@ def _measurements(rng: Generator) -> Cases:
     plain = Link([1j, 2, -0.5, 1 - 1j], [0.1, 0.2, -0.7, 1], [0.5, 0.4, 0, -1], 5, 3)
     yield _measured(replace(plain, gains=plain.gains * [1, 0, 1e-4, 1]))
     yield _measured(replace(plain, gains=plain.gains * 1e-9))
-    yield _measured(replace(plain, aod=[0.5, 0.5, 0, -1], aoa=[0.1, 0.6, 1, 1]))
-    yield _measured(replace(plain, aod=[0.5, 0.5003, 0, -1], aoa=[0.1, 0.1003, -1, 1]))
+    yield _measured(
+        replace(plain, aod=array(0.5, 0.5, 0, -1), aoa=array(0.1, 0.6, 1, 1))
+    )
+    yield _measured(
+        replace(plain, aod=array(0.5, 0.5003, 0, -1), aoa=array(0.1, 0.1003, -1, 1))
+    )
     sizes = [
         (1, 1, 1),
         (1, 3, 2),

@@ -83,7 +83,7 @@ def _arrows(
     return b * np.abs(receive[:, path].conj() @ receive[:, finished]) ** exponent
 
 
-def _b_matrix(b: ComplexArray) -> RealArray:
+def _b_matrix(b: np.ndarray) -> RealArray:
     return (b.conj() @ b.T).real  # (21)
 
 
@@ -94,7 +94,7 @@ def _step(
     weighted: bool,
     *,
     stale_levels: bool = False,
-    pick: Callable[[RealArray, list[int]], int] = _highest_waiting,
+    pick: Callable[[RealArray, list[int]], Any] = _highest_waiting,
     unshaped: bool = False,
     exponent: float = 1,
     matrix: Callable[[ComplexArray], np.ndarray] = _b_matrix,
@@ -122,7 +122,7 @@ def _has_no_ties(
     b = _arrows(link, shapes, finished, path, weighted)
     values, vectors = np.linalg.eigh(_b_matrix(b))
     larger = np.sum(_larger_part(vectors[:, 0]) ** 2)
-    return (
+    return bool(
         runner_up < 0.999 * levels[path]
         and values[1] - values[0] > 1e-4
         and larger > 0.505

@@ -127,7 +127,7 @@ check = Checker(
                 lambda snr_db, old, new, rate: _saving(snr_db, new, old, rate)
             ),
             "keep the sign: a design that needs more SNR has a negative saving.": (
-                lambda *case: abs(_saving(*case))
+                lambda snr_db, old, new, rate: abs(_saving(snr_db, old, new, rate))
             ),
             "that is a power ratio. Give the saving in dB.": _ratio,
             "interpolate between the SNRs, instead of taking the nearest.": _nearest,

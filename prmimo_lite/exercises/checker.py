@@ -181,9 +181,10 @@ class Exercise:
         if self.explain:
             return self.explain(given, *trial.arguments)
         if self.observe is not _unchanged:
-            seen = (self.observe(x, *trial.arguments) for x in (given, trial.right))
+            yours = np.asarray(self.observe(given, *trial.arguments))
+            ours = np.asarray(self.observe(trial.right, *trial.arguments))
             what = "a number that the check computes from the result"
-            return messages.worst_entry(*map(np.asarray, seen), what=what)
+            return messages.worst_entry(yours, ours, what)
         if all(self._same(x.given, x.right.conj(), x.arguments) for x in failed):
             return (
                 "this is the complex conjugate of the answer. Check signs and conj()."

@@ -94,7 +94,11 @@ def links(rng: Generator) -> list[Link]:
         replace(plain, gains=plain.gains * [1, 0, 1, 1e-3, 1]),
         replace(plain, gains=plain.gains * 1e-7),  # as with path loss
         replace(plain, gains=plain.gains * 300),
-        replace(plain, gains=plain.gains.real),
+        replace(plain, gains=plain.gains.real.astype(complex)),
         replace(plain, aod=plain.aod[[0, 1, 0, 1, 2]], aoa=plain.aoa[[0, 1, 0, 2, 2]]),
-        replace(plain, aod=[0, np.pi / 2, 2.5, -2, 1], aoa=[-np.pi / 2, 3, 0, 1, -2]),
+        replace(
+            plain,
+            aod=array(0, np.pi / 2, 2.5, -2, 1),
+            aoa=array(-np.pi / 2, 3, 0, 1, -2),
+        ),
     ]

@@ -6,6 +6,7 @@ from right_answers import RIGHT
 from test_exercises import CHECKS
 from wrong_answers import WRONG, step_with_sign
 
+import prmimo_lite as pr
 from prmimo_lite.exercises.checker import _elsewhere as exercise
 
 
@@ -102,3 +103,40 @@ def test_the_first_case_can_be_worked_by_hand(name, by_hand):
     np.testing.assert_allclose(
         found, judged.observe(np.array(by_hand), *case), atol=1e-9
     )
+
+
+STEP = """
+def sof_step(link, shapes, finished, weighted):
+    levels = pr.correlation_levels(pr.gram_matrix(link, shapes))
+    levels[finished] = -np.inf
+    path = levels.argmax()
+    transmit, receive = link.steering_tx, link.steering_rx
+    B = 0
+    for s in finished:
+        b = transmit[:, path].conj() * transmit[:, s] * shapes[:, s]
+        overlap = abs(np.vdot(receive[:, path], receive[:, s])) if weighted else 1
+        B = B + overlap**2 * np.outer(b.conj(), b)
+    u = np.linalg.eigh(B.real)[1][:, 0]
+    part = max(np.maximum(u, 0), np.maximum(-u, 0), key=np.linalg.norm)
+    shapes[:, path] = part * np.sqrt(link.n_tx) / np.linalg.norm(part)
+    return shapes
+"""
+
+
+@pytest.mark.filterwarnings("ignore:Casting complex values")
+@pytest.mark.parametrize(
+    ("right", "slip", "hint"),
+    [
+        ("B.real", "B", "take the real part of B before"),
+        ("B.real)[1]", "B)[1].real", "not of its eigenvector"),
+        ("b.conj(), b", "b.real, b.real", "not of the arrows"),
+        ("levels[finished] = -np.inf", "", "a finished path was picked again"),
+        ("[1][:, 0]", "[1][0]", "eigenvectors are its columns"),
+        ("overlap**2", "overlap", "the square of the receive overlap"),
+        ("np.maximum(-u, 0)", "np.maximum(u, 0)", "either sign"),
+    ],
+)
+def test_the_usual_slips_in_a_step_of_sof_are_named(right, slip, hint):
+    names = {"np": np, "pr": pr}
+    exec(STEP.replace(right, slip), names)
+    assert hint in exercise("sof_step").judge(names["sof_step"]).message
