@@ -15,6 +15,7 @@ def test_every_exercise_has_answers_of_both_kinds():
     assert set(RIGHT) == set(WRONG) == names
 
 
+@pytest.mark.filterwarnings("ignore:there are more receive than transmit")
 @pytest.mark.parametrize(
     ("name", "answer"), [(name, f) for name in RIGHT for f in RIGHT[name]]
 )
