@@ -1,6 +1,11 @@
 """Comparing designs on the same random links: Chapter 7, and every chapter after it.
 
-`monte_carlo` shares out the work and `trials` runs a batch of it, while `threads` holds
-BLAS to one thread. `results` has the means and intervals. `quick` is for slow machines.
+Start with `monte_carlo`, which shares out the work. `trials` runs a batch of it, while
+`threads` holds BLAS to one thread, and `ledger` gathers the batches. `results` has the
+means and intervals, and `savings` turns them into decibels.
+
+`budget`, `doubts` and `generators` look for what would make a result false.
+`storage`, `spreadsheet`, `origin` and `checkpoint` keep a result in files.
+`quick` is for slow machines.
 `site` installs antennas for Chapter 17's contest, and `site_designs` sets them.
 """

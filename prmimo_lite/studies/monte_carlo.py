@@ -4,7 +4,9 @@ import os
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
@@ -15,8 +17,12 @@ from .. import _validate as validate
 from ..antennas.lobes import Lobes
 from ..antennas.users import Users, chosen_rate
 from ..link import Link
-from .budget import budget_warning, over_budget
+from .checkpoint import Checkpoint, links_digest, rescue
+from .ledger import Ledger
+from .origin import describe
 from .results import MonteCarloResult
+from .site_doubts import contest_doubts
+from .storage import FilePath
 from .trials import MAX_RESULTS, Design, Job, Measure, Model
 
 
@@ -32,6 +38,7 @@ def monte_carlo(
     progress: bool = True,
     rate: str = "capacity",
     check_budget: bool = True,
+    checkpoint: FilePath | None = None,
 ) -> MonteCarloResult:
     """Run each design on the same links, and record its capacity.
 
@@ -66,19 +73,26 @@ def monte_carlo(
     check_budget : bool
         Whether to warn of a design whose patterns pass the paper's power budget on
         average. Their shares of it are kept in ``result.budget`` either way.
+    checkpoint : path, optional
+        A file that keeps the finished draws, as :meth:`MonteCarloResult.save` would.
+        Called again, the study does only what the file lacks, also with more `trials`
+        or another design. Designs are matched by name, so rename one that you change.
+        A file made with another seed, SNRs, rate or links is refused.
 
     Raises
     ------
     DesignError
         If a design raises or returns something that cannot be scored, or if the
-        measure fails on what it returns.
+        measure fails on what it returns. The finished draws are in its ``result``.
+        Any other error, and the KeyboardInterrupt of Ctrl+C, gets a ``result`` too.
 
     Warns
     -----
     UserWarning
         If a design is over the budget, if a pattern has negative gains, if links still
         have their path loss, or if patterns compete with lobes or transmitters, which
-        are scored differently.
+        are scored differently. With workers or a checkpoint, also if a design uses a
+        random generator that was made outside it.
 
     Examples
     --------
@@ -104,57 +118,86 @@ def monte_carlo(
     )
     seed = validate.count("seed", seed, least=0)
     chosen_rate(rate, separate=True)  # checks the name
-    job = Job(dict(designs), snrs, seed, measure, trials, rate)
+    workers = _count_workers(n_jobs)
+    for doubt in dict.fromkeys(contest_doubts(designs, snrs, rate)):
+        warnings.warn(doubt, stacklevel=2)
 
-    size = _batch_size(trials, n_jobs)
+    unbroken = workers == 1 and checkpoint is None
+    job = Job(dict(designs), snrs, seed, measure, trials, rate, unbroken)
+    ledger = Ledger(designs, snrs, describe(model, seed, trials, rate))
+    # Otherwise the digest comes with draw 0, and the model is spared an extra draw.
+    if checkpoint is not None or not isinstance(model, Model):
+        ledger.origin["digest"] = links_digest(model, seed, trials)
+    file = None
+    if checkpoint is not None:
+        file = Checkpoint(checkpoint, ledger, model, measuring=measure is not None)
+
+    try:
+        _run_missing(job, model, ledger, file, n_jobs, progress)
+    except BaseException as error:  # Ctrl+C too
+        rescue(error, ledger, model, file)
+        for doubt in ledger.warnings(check_budget):
+            error.add_note(f"Warning: {doubt}")
+        raise
+    for doubt in ledger.warnings(check_budget):
+        warnings.warn(doubt, stacklevel=2)
+    return ledger.result()
+
+
+def _run_missing(
+    job: Job,
+    model: Any,
+    ledger: Ledger,
+    file: Checkpoint | None,
+    n_jobs: int | None,
+    progress: bool,
+) -> None:
+    """Share out the draws that the ledger lacks, and enter each batch as it ends."""
+    missing = ledger.count_missing()
+    if missing == 0:
+        return
     if sys.platform == "emscripten":  # a browser has no other process
         n_jobs = 1
-    batches = (range(k, min(k + size, trials)) for k in range(0, trials, size))
+    size = _batch_size(missing, _count_workers(n_jobs))
     tasks = (
         delayed(job.run)(
-            model if isinstance(model, Model) else [model[k] for k in b], b
+            model if isinstance(model, Model) else {k: model[k] for k in todo}, todo
         )
-        for b in batches
+        for todo in ledger.missing(size)
     )
-    result = MonteCarloResult(snrs, {n: np.empty((trials, len(snrs))) for n in designs})
     # In a notebook, tqdm does not heed its own TQDM_DISABLE.
     quiet = not progress or bool(os.environ.get("TQDM_DISABLE"))
-    doubts = set()
-    overspent = set()
-    shares = {name: np.empty(trials) for name in designs}
-    with _Bar(total=trials, unit="draw", disable=quiet) as bar:
-        parts = Parallel(n_jobs, return_as="generator", batch_size=1)(tasks)
-        for batch, part, raised, names in parts:
-            overspent.update(names)
-            doubts.update(raised)
-            for name, rates in part.capacity.items():
-                result.capacity[name][batch.start : batch.stop] = rates
-                shares[name][batch.start : batch.stop] = part.budget[name]
-            for name, values in part.measured.items():
-                job.keep(result.measured, name, values, batch.start, range(trials))
-            bar.update(len(batch))
-    result.budget.update({k: x for k, x in shares.items() if not np.isnan(x).any()})
-    for name, used in result.budget.items():
-        if check_budget and name in overspent and over_budget(used):
-            doubts.add(budget_warning(name, used))
-    for doubt in sorted(doubts):
-        warnings.warn(doubt, stacklevel=2)
-    return result
+    done = job.trials - missing
+    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    with (
+        _Bar(total=job.trials, initial=done, unit="draw", disable=quiet) as bar,
+        closing(parallel(tasks)) as batches,
+    ):
+        for batch in batches:
+            ledger.add(batch)
+            if file is not None:
+                file.save()
+            bar.update(batch.doubts.draws)
 
 
 class _Bar(tqdm):
     monitor_interval = 0  # or tqdm starts a thread, which a browser cannot
 
 
-def _batch_size(trials: int, n_jobs: int | None) -> int:
-    """Draws in one task: 50, if that gives each worker between 10 and 100 tasks.
-
-    Fewer would leave workers idle. More would fill a Dask scheduler's log of tasks.
-    """
+def _count_workers(n_jobs: int | None) -> int:
     whole = isinstance(n_jobs, Integral) and not isinstance(n_jobs, bool)
     if n_jobs is not None and (not whole or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of processes or -1, not {n_jobs!r}")
-    share = trials / effective_n_jobs(n_jobs)
+    return effective_n_jobs(n_jobs)
+
+
+def _batch_size(draws: int, workers: int) -> int:
+    """Draws in one task: 50, if that gives each worker between 10 and 100 tasks.
+
+    Fewer would leave workers idle. More would fill a Dask scheduler's log of tasks,
+    and rewrite a checkpoint too often.
+    """
+    share = draws / workers
     return int(np.ceil(np.clip(50, share / 100, share / 10)))
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,11 @@ from ..antennas.users import Users, chosen_rate, transmitter_rate
 from ..link import Link, checked_link, checked_pattern
 from ..rates import UsersChannel, capacity
 from .budget import overspends, share_of_budget
+from .doubts import Doubts
+from .generators import watching_generators
+from .origin import digest
 from .results import MonteCarloResult
+from .storage import Rows
 from .threads import one_blas_thread
 
 Design = Callable[[Any], ArrayLike | Lobes | Transmitter | list[Transmitter]]
@@ -44,11 +48,14 @@ class DesignError(ValueError):
         The draw, counted from 0.
     link : Link
         That draw's link.
+    result : MonteCarloResult or None
+        The draws that every design had finished, if there were any.
     """
 
     design: str
     trial: int
     link: Link
+    result: MonteCarloResult | None = None
 
 
 def draw_link(model: Model, seed: int, trial: int) -> Any:
@@ -79,6 +86,35 @@ def draw_link(model: Model, seed: int, trial: int) -> Any:
     return link
 
 
+class Score(NamedTuple):
+    """What one design made of one draw."""
+
+    draw: int
+    rates: RealArray
+    share: float | None  # of the budget, if the design returned a pattern
+    measured: RealArray | None
+
+
+@dataclass
+class Batch:
+    """What a worker sends back."""
+
+    scores: dict[str, list[Score]] = field(default_factory=dict)
+    doubts: Doubts = field(default_factory=Doubts)
+    overspent: set[str] = field(default_factory=set)
+    digest: str = ""  # of a model's first draw, if that is in this batch
+
+    def rows(self, name: str) -> Rows:
+        """One design's scores, as arrays."""
+        draws, rates, shares, measured = zip(*self.scores[name], strict=True)
+        rows = Rows(np.array(draws, dtype=np.int64), np.array(rates))
+        if None not in shares:
+            rows.budget = np.array(shares)
+        if measured[0] is not None:
+            rows.measured = np.array(measured)
+        return rows
+
+
 @dataclass(frozen=True)
 class Job:
     """What a worker needs to run a batch of draws."""
@@ -89,39 +125,66 @@ class Job:
     measure: Measure | None
     trials: int
     rate: str
+    unbroken: bool  # whether one worker makes every draw, in one go
 
-    def run(
-        self, source: Model | list, batch: range
-    ) -> tuple[range, MonteCarloResult, set[str], set[str]]:
-        """Run `batch`. Return it, its results, any warnings, and who overspent."""
-        doubts: set[str] = set()
-        overspent = set()
-        shape = (len(batch), len(self.snrs))
-        part = MonteCarloResult(self.snrs, {n: np.empty(shape) for n in self.designs})
-        part.budget.update({n: np.full(len(batch), np.nan) for n in self.designs})
-        with one_blas_thread():
-            for row, trial in enumerate(batch):
-                if isinstance(source, Model):
-                    link = draw_link(source, self.seed, trial)
-                    origin = f"draw_link(model, seed={self.seed}, trial={trial})"
-                else:
-                    link, origin = source[row], f"links[{trial}], {source[row]!r}"
-                answers = {}
-                for name, design in self.designs.items():
-                    with _blame("design", name, trial, link, origin):
-                        answers[name], rates, share = self._score(link, design(link))
-                    part.capacity[name][row] = rates
-                    if share is not None:
-                        part.budget[name][row] = share
-                        if overspends(answers[name], share):
-                            overspent.add(name)
-                    if self.measure is not None:
-                        with _blame("measure", name, trial, link, origin):
-                            values = self.measure(link, answers[name])
-                            kept = validate.real_array("the measure", values)
-                        self.keep(part.measured, name, kept[None], trial, batch)
-                doubts.update(_doubts(link, answers, self.snrs))
-        return batch, part, doubts, overspent
+    def run(self, source: Model | dict[int, Any], todo: dict[int, list]) -> Batch:
+        """Run the designs that `todo` lists for each draw of a model, or given link."""
+        batch = Batch()
+        watched = {} if self.unbroken else self._random_suspects(source)
+        try:
+            with one_blas_thread(), watching_generators(watched, batch.doubts.messages):
+                for trial, names in todo.items():
+                    self._run_draw(source, trial, names, batch)
+        except BaseException as error:  # Ctrl+C too
+            vars(error)["batch"] = batch  # it takes the finished draws home
+            raise
+        return batch
+
+    def _random_suspects(self, source: Model | dict) -> dict[str, Any]:
+        suspects: dict[str, Any] = {"the measure": self.measure}
+        if isinstance(source, Model):
+            suspects["the model"] = source
+        return suspects | {f"design {k!r}": x for k, x in self.designs.items()}
+
+    def _run_draw(
+        self, source: Model | dict[int, Any], trial: int, names: list, batch: Batch
+    ) -> None:
+        if isinstance(source, Model):
+            link = draw_link(source, self.seed, trial)
+            recipe = f"draw_link(model, seed={self.seed}, trial={trial})"
+            if trial == 0:
+                batch.digest = digest("model", [link])
+        else:
+            link = source[trial]
+            recipe = f"links[{trial}], {link!r}"
+
+        answers = {}
+        for name in names:
+            with _blame("design", name, trial, link, recipe):
+                answer, rates, share = self._score(link, self.designs[name](link))
+            answers[name] = answer
+            if share is not None and overspends(answer, share):
+                batch.overspent.add(name)
+
+            earlier = batch.scores.get(name)
+            measured = None
+            if self.measure is not None:
+                with _blame("measure", name, trial, link, recipe):
+                    values = self.measure(link, answer)
+                    measured = validate.real_array("the measure", values)
+                size = self.trials * len(self.designs) * measured.size
+                validate.count(
+                    "trials * designs * measured numbers", size, MAX_RESULTS, 0
+                )
+                if earlier:
+                    check_same_shape(name, trial, earlier[0].measured, measured)
+
+            score = Score(trial, rates, share, measured)
+            if earlier:
+                earlier.append(score)
+            else:
+                batch.scores[name] = [score]
+        batch.doubts.inspect(link, answers, self.snrs)
 
     def _score(
         self, link: Link | Users, answer: Any
@@ -149,60 +212,18 @@ class Job:
         channel = link.channel(pattern)
         return pattern, capacity(channel, self.snrs), share_of_budget(channel)
 
-    def keep(
-        self, store: dict, name: str, values: RealArray, trial: int, draws: range
-    ) -> None:
-        """Copy measurements, which begin at draw `trial`, into arrays for `draws`."""
-        if name not in store:
-            size = self.trials * len(self.designs) * values[0].size
-            validate.count("trials * designs * measured numbers", size, MAX_RESULTS, 0)
-            store[name] = np.empty((len(draws), *values.shape[1:]))
-        if values.shape[1:] != store[name].shape[1:]:
-            raise ValueError(
-                f"the measure of {name!r} changed shape on draw {trial}, from "
-                f"{store[name].shape[1:]} to {values.shape[1:]}"
-            )
-        store[name][trial - draws.start :][: len(values)] = values
 
-
-def _doubts(link: Link | Users, answers: dict, snrs: RealArray) -> Iterator[str]:
-    """Yield a warning for each input that can be scored but is probably a mistake."""
-    patterns = {k: x for k, x in answers.items() if isinstance(x, np.ndarray)}
-    if 0 < len(patterns) < len(answers):
-        yield (
-            "patterns are scored by (8), and lobes and transmitters at equal radiated "
-            "power, so do not rank them together. Return a Transmitter from every "
-            "design, or turn lobes into a pattern with lobes(link.aod)"
+def check_same_shape(name: str, trial: int, earlier: Any, measured: Any) -> None:
+    """Refuse a measurement whose shape is not that of an earlier one."""
+    if measured.shape != earlier.shape:
+        raise ValueError(
+            f"the measure of {name!r} changed shape on draw {trial}, from "
+            f"{earlier.shape} to {measured.shape}"
         )
-    for name, pattern in patterns.items():
-        if pattern.min() < -1e-9 * np.abs(pattern).max():
-            yield (
-                f"design {name!r} returned negative gains. A pattern holds amplitudes: "
-                "if these are dBi, convert them with 10 ** (gains / 20)"
-            )
-    advice = (
-        "some links have over 30 dB of path loss, which a design for P1 cancels and no "
-        "real antenna does. Compare designs on link.normalized()"
-    )
-    if isinstance(link, Users):  # some may be far away, so judge by the nearest
-        advice = (
-            "even the nearest user has far more path loss than snr_db makes up for. "
-            "Add that user's path loss to snr_db: with 80 dB of it, snr_db=90 gives "
-            "the user 10 dB. Do not normalise each user, which erases near and far"
-        )
-        link = max(link.links, key=lambda user: np.linalg.norm(user.gains))
-    # Path loss is no mistake if the SNR makes up for it, and no pattern cancels it.
-    paths_db = 20 * np.log10(np.linalg.norm(link.gains) + 1e-300)
-    loss_db = 10 * np.log10(link.n_tx * link.n_rx) - paths_db
-    if loss_db > 30 and (
-        loss_db - snrs.max() > 20
-        or any(np.linalg.norm(link.channel(x)) > 0.5 for x in patterns.values())
-    ):
-        yield advice
 
 
 @contextmanager
-def _blame(step: str, name: str, trial: int, link: Link, origin: str) -> Iterator[None]:
+def _blame(step: str, name: str, trial: int, link: Link, recipe: str) -> Iterator[None]:
     """Turn any failure of the design or the measure into a DesignError."""
     try:
         yield
@@ -210,7 +231,7 @@ def _blame(step: str, name: str, trial: int, link: Link, origin: str) -> Iterato
         who = "design" if step == "design" else "the measure of design"
         failure = DesignError(
             f"{who} {name!r} failed on draw {trial} ({type(error).__name__}: {error}). "
-            f"To reproduce it, call the {step} on {origin}"
+            f"To reproduce it, call the {step} on {recipe}"
         )
         failure.design, failure.trial, failure.link = name, trial, link
         raise failure from error

@@ -25,6 +25,26 @@ def test_normalised_links_and_true_link_budgets_stay_quiet():
     assert pr.monte_carlo(RAW, PLAIN, 124).mean["physical"] > 1
 
 
+def faded(decibels):
+    return pr.Link([2 * 10 ** (-decibels / 20)], [0], [0], n_tx=2, n_rx=2)
+
+
+CANCELS = {"mine": lambda link: pr.scale_to_budget(link, np.ones((2, 1)))}
+
+
+def test_a_deep_fade_is_not_path_loss():
+    model = pr.ClusteredModel(1, n_rays=1, n_tx=2, n_rx=2)
+    result = pr.monte_carlo(model, PLAIN | CANCELS, trials=30, seed=97)
+    assert result.budget["physical"].min() < 1e-3
+    pr.monte_carlo([faded(0)] * 9 + [faded(40)], CANCELS)
+
+
+@pytest.mark.parametrize("losses", [[35], [0] * 99 + [80], [0] * 90 + [35] * 10])
+def test_links_too_weak_or_too_many_to_be_fades(losses):
+    with pytest.warns(UserWarning, match="path loss"):
+        pr.monte_carlo([faded(x) for x in losses], CANCELS)
+
+
 def test_the_advice_for_users_keeps_near_and_far():
     def row(angles):
         return np.exp(1j * np.pi * np.outer([-0.5, 0.5], np.sin(angles)))

@@ -48,7 +48,8 @@ def test_each_design_sees_each_draw_once_and_its_pattern_is_used_as_it_is():
 
         return scaled
 
-    result = study(designs={"one": design(1), "two": design(2)}, snr_db=[0, 9], seed=5)
+    designs = {"one": design(1), "two": design(2)}
+    result = study(designs=designs, snr_db=[0, 9], seed=5, check_budget=False)
     assert seen[1] == seen[2] == [link.gains.tolist() for link in LINKS]
     for name, scale in [("one", 1), ("two", 2)]:
         expected = [pr.capacity(scale * link.channel(), [0, 9]) for link in LINKS]
