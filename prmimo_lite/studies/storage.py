@@ -53,16 +53,16 @@ class Record:
 def write_record(path: FilePath, record: Record) -> None:
     """Write `record` to `path`, or leave what was there untouched."""
     check_record(record)
-    arrays = {"snr_db": record.snr_db}
+    arrays: dict[str, Any] = {"version": FORMAT_VERSION, "snr_db": record.snr_db}
     designs = []
     for k, (name, rows) in enumerate(record.designs.items()):
         designs.append({"name": checked_name(name), "arrays": list(rows.arrays())})
         for key, values in rows.arrays().items():
             arrays[f"{key}_{k}"] = values
     header = {"designs": designs, "baseline": record.baseline, "origin": record.origin}
-    contents: dict[str, Any] = {"version": FORMAT_VERSION, "header": _to_json(header)}
+    arrays["header"] = _to_json(header)
     with replacing(path) as file:
-        np.savez(file, **contents, **arrays)
+        np.savez(file, **arrays)
 
 
 def read_record(path: FilePath) -> Record:

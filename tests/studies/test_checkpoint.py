@@ -169,7 +169,7 @@ def test_other_versions_warn_and_stay_on_record(path):
     [(KeyError, pr.DesignError), (KeyboardInterrupt, KeyboardInterrupt)],
 )
 def test_an_error_carries_the_finished_draws(path, error, raised):
-    with pytest.raises(raised, match="17 of 30.*last_value") as caught:
+    with pytest.raises(raised, match=r"17 of 30.*last_value") as caught:
         study({"a": Counted(), "b": Counted(17, error)})
     designs = {"a": Counted(), "b": Counted()}
     expected = study(designs, trials=17)

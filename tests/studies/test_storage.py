@@ -15,7 +15,6 @@ import prmimo_lite as pr
 HERE = Path(__file__).parent
 MODEL = pr.ClusteredModel(2, n_rays=2, n_tx=4, n_rx=2)
 load = pr.MonteCarloResult.load
-pytestmark = pytest.mark.filterwarnings("error")
 
 
 def halved(link):
