@@ -27,9 +27,10 @@ def design_optimal(link: Link, snr_db: float = 10) -> RealArray:
     tries a target that takes small gains, though not provably the smallest. Failing
     that, it builds any orthogonal columns that it can, which takes larger gains.
 
-    If there are too few columns, it climbs from them, from :func:`design_sof_cfpa` and
-    from :func:`design_single_pattern`, and is never worse than any of the three. That
-    is a local maximum at best: aiming at another SNR may happen to find a higher one.
+    If there are too few columns, it climbs from a mix of them and
+    :func:`design_sof_cfpa`, and again from :func:`design_single_pattern`. The result is
+    never worse than any of the three, but is a local maximum at best: aiming at another
+    SNR may happen to find a higher one.
     A phase that all paths share changes nothing but rounding.
 
     P1 limits the channel and not the antenna, so the gains can still be far beyond
@@ -64,13 +65,11 @@ def design_optimal(link: Link, snr_db: float = 10) -> RealArray:
             return search.pattern(amplitudes)
         near_misses.append(amplitudes)
     rivals = [design_sof_cfpa(search.link), design_single_pattern(link, snr_db)]
-    starts = [search.amplitudes(pattern) for pattern in rivals]
+    paper, single = map(search.amplitudes, rivals)
+    built = max(near_misses, key=search.rate, default=paper)
+    # An empty mode has no slope, so a little of the paper's pattern must seed it.
+    starts = [built + SEED_SHARE * paper, single]
     climbed = [ascend(search.unit, start, snr_db) for start in starts]
-    if near_misses:
-        # An empty mode has no slope, so a little of another pattern must seed it.
-        built = max(near_misses, key=search.rate)
-        seeds = max(search.on_budget(climbed), key=search.rate, default=built)
-        climbed.append(ascend(search.unit, built + SEED_SHARE * seeds, snr_db))
     return search.best([*near_misses, *climbed], rivals)
 
 
