@@ -9,6 +9,7 @@ from scipy.special import bdtrc
 from .._validate import RealArray
 from ..antennas.users import Users
 from ..link import Link
+from ..rates import UNSENT_POWER
 
 MIXED_SCORES = (
     "patterns are scored by (8), and lobes and transmitters at equal radiated "
@@ -39,6 +40,8 @@ class Doubts:
         """Look at one draw, and at what the designs returned for it."""
         self.draws += 1
         patterns = {k: x for k, x in answers.items() if isinstance(x, np.ndarray)}
+        if patterns and isinstance(link, Link) and link.n_rx > link.n_tx:
+            self.messages.add(UNSENT_POWER)
         for name, pattern in patterns.items():
             if pattern.min() < -1e-9 * np.abs(pattern).max():
                 self.messages.add(

@@ -14,7 +14,7 @@ from ..antennas.lobes import Lobes
 from ..antennas.power import Transmitter
 from ..antennas.users import Users, chosen_rate, transmitter_rate
 from ..link import Link, checked_link, checked_pattern
-from ..rates import UsersChannel, capacity
+from ..rates import UsersChannel, equal_power_rate
 from .budget import overspends, share_of_budget
 from .doubts import Doubts
 from .generators import watching_generators
@@ -209,8 +209,8 @@ class Job:
             if isinstance(answer, np.ndarray) and answer.ndim == 2:
                 raise
             raise ValueError(f"{error}. {SETTINGS}") from None
-        channel = link.channel(pattern)
-        return pattern, capacity(channel, self.snrs), share_of_budget(channel)
+        channel = validate.complex_array("channel", link.channel(pattern))
+        return pattern, equal_power_rate(channel, self.snrs), share_of_budget(channel)
 
 
 def check_same_shape(name: str, trial: int, earlier: Any, measured: Any) -> None:

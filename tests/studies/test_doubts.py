@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import prmimo_lite as pr
+from prmimo_lite.rates import UNSENT_POWER
 
 RAW = pr.raytraced_links("munich")[:2]
 LINKS = [link.normalized() for link in RAW]
@@ -82,6 +83,12 @@ def test_decibels_converted_as_the_warning_says_are_quiet():
     result = pr.monte_carlo(LINKS, {"mine": doubled}, check_budget=False)
     expected = pr.capacity(2 * LINKS[0].channel())
     assert result.capacity["mine"][0, 0] == pytest.approx(expected)
+
+
+def test_more_receivers_than_transmitters_warn_once():
+    with pytest.warns(UserWarning) as caught:
+        pr.monte_carlo(pr.ClusteredModel(2, n_tx=2), PLAIN, trials=20)
+    assert [str(x.message) for x in caught] == [UNSENT_POWER]
 
 
 def test_patterns_beside_transmitters():
