@@ -21,8 +21,8 @@ class ClusteredModel:
     n_clusters : int
         :math:`N_{cl}`.
     conditioning : {"good", "ill"}
-        Cluster powers are moduli of standard normals ("good") or stand as
-        100 : 50 : 50 : 1 : ... : 1 ("ill").
+        Cluster powers stand as 100 : 50 : 50 : 1 : ... : 1 ("ill"), or are random
+        ("good"). The paper calls those normal; we take moduli of standard normals.
     n_rays : int
         :math:`N_{ray}`, the rays in each cluster.
     angular_spread : float
