@@ -269,6 +269,16 @@ def test_designs_made_for_another_study_are_doubted():
     assert "the same rate" in doubts(same, rate="zero_forcing")
 
 
+def test_a_study_warns_once_of_two_sites_with_different_tones():
+    designs = {
+        "band": SITE.fixed(antenna(2, 0)),
+        "one tone": pr.Site(TRAINING).fixed(antenna(2, 0, tones=[1])),
+    }
+    with pytest.warns(UserWarning, match="same tones for all") as caught:
+        study(designs)
+    assert [x.filename for x in caught] == [__file__]
+
+
 def test_one_array_is_one_frequency_and_needs_no_delays_or_carrier():
     plain = [replace(link, delays=None) for link in TRAINING]
     site = pr.Site(plain)
