@@ -45,9 +45,11 @@ sphinx:
     tools.site.fresh: .
     tools.site.glossary: .
     tools.site.links: .
+    tools.site.names: .
     tools.site.rebuild: .
     tools.site.redirects: .
     tools.site.repository: .
+    tools.site.search: .
     tools.site.sources: .
     tools.site.version: .
     tools.print.pdf: .
@@ -88,6 +90,6 @@ sphinx:
       printindex: ""
     html_static_path: [tools/site/static]
     html_css_files: [book.css, run-links.css]
-    html_js_files: [play.js]
+    html_js_files: [play.js, reading.js]
     html_theme_options:
       navbar_persistent: []  # or search shows twice and the sidebar button is dead

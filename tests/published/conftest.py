@@ -9,6 +9,7 @@ from tools.browser import driver, runtime
 from tools.stored import CHAPTERS, ROOT
 
 SAMPLE = ("01", "05", "17")  # the first chapter, the paper's method, and the last
+NEVER_STARTS = "self.loadPyodide = () => new Promise(() => {})"
 
 
 def pytest_addoption(parser):
@@ -64,11 +65,18 @@ def page(browser, requests, request):
     """A new reader's tab. Python starts in it only if the test is marked for that."""
     with driver.new_reader(browser, requests) as reader:
         if not request.node.get_closest_marker("pyodide"):
-            reader.route("**/pyodide.js", lambda route: route.abort())
+            script = {"body": NEVER_STARTS, "content_type": "text/javascript"}
+            reader.route("**/pyodide.js", lambda route: route.fulfill(**script))
         elif not runtime.local_copy() and not driver.online():
             pytest.skip("no Pyodide: set PYODIDE=folder or PYODIDE_ONLINE=1")
         yield reader.new_page()
     assert [url for url in requests if not url.startswith(runtime.OFFICIAL)] == []
+
+
+@pytest.fixture
+def stand_in(page):
+    """In place of Python, a worker that answers at once: see stand_in.js."""
+    page.context.add_init_script(path=Path(__file__).with_name("stand_in.js"))
 
 
 @pytest.fixture(scope="session")

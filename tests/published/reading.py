@@ -1,5 +1,8 @@
 """What a reader does in the browser edition, for the tests that watch it."""
 
+import json
+import re
+
 from playwright.sync_api import expect
 
 SOON = 90_000
@@ -23,6 +26,23 @@ def type_into(cell, text):
 def reload_once_saved(page):
     page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
     page.reload()
+
+
+def downloaded(page):
+    """The cells of the file that the bar's button gives."""
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    return json.loads(download.value.path().read_text("utf-8"))["cells"]
+
+
+def expect_the_books_numbers(notebook, path):
+    """Exercises and their solutions are numbered by chapter, as on the website."""
+    chapter, text = int(path.name[:2]), path.read_text("utf-8")
+    count = text.count("{exercise}")
+    titles = notebook.locator(".myst-exercise-title")
+    for k in range(1, count + 1):
+        name = re.compile(rf"^\s*(Solution to )?Exercise\s{chapter}\.{k}\b")
+        expect(titles.filter(has_text=name)).to_have_count(2, timeout=SOON)
 
 
 def solution_outputs(page):

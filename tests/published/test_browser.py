@@ -7,16 +7,28 @@ import shutil
 import nbformat
 import pytest
 from playwright.sync_api import expect
-from reading import SOON, opened, reload_once_saved, solution_outputs, type_into
+from reading import (
+    SOON,
+    downloaded,
+    expect_the_books_numbers,
+    opened,
+    reload_once_saved,
+    solution_outputs,
+    type_into,
+)
 
 from tools.browser import driver, edition, runtime
-from tools.course import LESSONS
+from tools.course import HAND_IN, LESSONS
 from tools.outline import figures, has_tag
 from tools.stored import CHAPTERS, ROOT
 
 HTML = ROOT / "_build" / "html"
 EDITION_FILES = HTML / edition.FOLDER / "files"
 FIRST = f"chapters/{LESSONS[0].name}"
+SHEET = f"worksheets/{LESSONS[0].name}"
+KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session?.kernel?.id"
+OPEN = "path => void jupyterapp.commands.execute('docmanager:open', {path})"
+CORS = {"Access-Control-Allow-Origin": "*"}
 MARKUP = r":::|\{(?:exercise|solution|prf|cite)|:label:|slide:"
 # JupyterLab draws the text cell by cell, and only then gives each link its address.
 DRAWN = """() => [...document.querySelectorAll('.jp-MarkdownCell')].every(cell =>
@@ -64,6 +76,8 @@ def test_a_notebook_shows_no_markup_and_its_links_lead_somewhere(
     page.wait_for_function(DRAWN)
     text = "\n".join(notebook.locator(".jp-MarkdownCell").all_inner_texts())
     assert re.findall(MARKUP, text) == []
+    if chosen_notebook in LESSONS:
+        expect_the_books_numbers(notebook, chosen_notebook)
     assert notebook.locator(".katex-error").count() == 0
     assert notebook.locator(".katex-display").count() >= source.count("begin{equation")
     assert notebook.locator("details:not([open])").count() >= solutions
@@ -88,8 +102,90 @@ def test_before_python_starts_a_slider_moves_and_a_long_wait_is_explained(page, 
 
     status = expect(page.locator("#book-status"))
     status.to_contain_text("Starting Python in this tab", timeout=SOON)
+    page.context.route("**/pyodide.asm.wasm", lambda route: route.fulfill(headers=CORS))
     page.evaluate("{ const now = Date.now; Date.now = () => now() + 180_000; null }")
     status.to_contain_text("on a slow or busy device", timeout=SOON)
+
+
+def test_the_bar_says_when_python_cannot_be_fetched(page, site):
+    page.context.route("**/pyodide.js", lambda route: route.abort())
+    page.goto(site + edition.address(SHEET))
+    status = expect(page.locator("#book-status"))
+    status.to_contain_text("could not be fetched", timeout=SOON)
+
+
+def test_the_bar_follows_a_run_an_error_and_a_restart(page, site, stand_in):
+    page.goto(site + edition.address(SHEET))
+    cell = opened(page).locator(".jp-CodeCell").nth(2)
+    status = expect(page.locator("#book-status"))
+    status.to_contain_text("Ready", timeout=SOON)
+
+    type_into(cell, "1 / 0")
+    page.evaluate("mayAnswer = false")
+    page.get_by_role("button", name="Run all", exact=True).click()
+    status.to_contain_text("Running", timeout=SOON)
+    page.evaluate("mayAnswer = true")
+    status.to_contain_text("an error (ZeroDivisionError)", timeout=SOON)
+    type_into(cell, "1 / 2")
+    page.keyboard.press("Shift+Enter")
+    status.to_contain_text("Ready", timeout=SOON)
+
+    page.evaluate("mayAnswer = false")
+    page.get_by_role("menuitem", name="Kernel").click()
+    page.get_by_role("menuitem", name="Restart Kernel…").click()
+    page.locator(".jp-Dialog .jp-mod-accept").click()
+    status.to_contain_text("Restarting", timeout=SOON)
+    page.evaluate("mayAnswer = true")
+    status.to_contain_text("Ready", timeout=SOON)
+
+
+def test_a_worksheet_and_its_chapter_each_have_a_python(page, site, stand_in):
+    page.goto(site + edition.address(SHEET))
+    notebook = opened(page)
+    driver.wait_until_ready(page)
+    assert driver.run_all(page) == []
+    first = page.evaluate(KERNEL)
+    # The worksheet's own link leads to the website, if the book has an address.
+    page.evaluate(OPEN, FIRST)
+    expect(notebook.locator("h1")).not_to_contain_text("Worksheet", timeout=SOON)
+    assert page.wait_for_function(KERNEL).json_value() != first
+    assert driver.run_all(page) == []
+    page.locator(".lm-TabBar-tab[title*='worksheets/']").click()
+    expect(notebook.locator("h1")).to_contain_text("Worksheet", timeout=SOON)
+    assert page.evaluate(KERNEL) == first
+    assert driver.run_all(page) == []
+
+
+def test_a_student_names_a_hand_in_that_has_no_outputs_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(site + edition.address(f"chapters/{HAND_IN}"))
+    notebook = opened(page)
+    listed = page.locator(".jp-DirListing-item.jp-mod-selected", has_text="hand_in")
+    expect(listed).to_be_attached(timeout=SOON)  # JupyterLite's last act in opening it
+    expect(page.locator("#filebrowser")).to_be_hidden(timeout=SOON)
+    page.wait_for_function(DRAWN)
+    before = page.evaluate(driver.CELLS)
+    notebook.locator("strong", has_text="Name or number:").dblclick()
+    page.keyboard.type("Maddy Xu")  # as shortcuts, these would delete two cells
+    cells = downloaded(page)
+    assert len(cells) == len(before)
+    assert "**Name or number:** Maddy Xu" in "".join(cells[0]["source"])
+    assert not any(cell.get("outputs") for cell in cells)
+
+
+@pytest.mark.pyodide
+def test_a_refused_design_is_still_refused_after_a_reload(page, site):
+    notebook = follow_link(page, site, f"chapters/{HAND_IN}")
+    design = notebook.locator(".jp-CodeCell", has_text="def my_design")
+    type_into(design, "def my_design(link):\n    return pr.Lobes(np.ones((3, 8)))")
+    driver.wait_until_ready(page)
+    page.get_by_role("button", name="Run all", exact=True).click()
+    status = expect(page.locator("#book-status"))
+    status.to_contain_text("Stopped at a cell", timeout=driver.PATIENCE)
+    shown = notebook.locator(".jp-OutputArea").all_text_contents()
+    reload_once_saved(page)
+    expect(opened(page).locator(".jp-OutputArea")).to_have_text(shown, timeout=SOON)
+    assert "Feasibility: 10 of 10" not in json.dumps(downloaded(page))
 
 
 def test_an_ipad_is_warned(page, site):
@@ -228,6 +324,12 @@ def test_run_all_gives_a_slider_that_redraws(page, site):
     track = widget.locator(".noUi-base")
     track.click(position={"x": track.bounding_box()["width"] - 2, "y": 1})
     expect(picture).not_to_have_attribute("src", by_key, timeout=SOON)
+
+    pictures = notebook.locator(".jp-OutputArea img:visible")
+    count = pictures.count()
+    reload_once_saved(page)
+    expect(pictures).to_have_count(count, timeout=SOON)
+    expect(notebook).not_to_contain_text("Loading widget")
 
 
 @pytest.mark.pyodide

@@ -7,16 +7,18 @@ import json
 from pathlib import Path
 
 import pytest
+from nbformat.v4 import new_output
 from playwright.sync_api import expect
-from reading import SOON, opened, reload_once_saved, type_into
+from reading import SOON, downloaded, opened, reload_once_saved, type_into
 
 from tools.browser import driver, edition
-from tools.stored import ROOT
+from tools.stored import ROOT, WIDGET
 
 RELEASED = Path(__file__).with_name("released")
 EDITION = ROOT / "_build" / "html" / "browser"
 SHEET = "worksheets/01_arrays_and_capacity.ipynb"
 GONE = "worksheets/14_verdict.ipynb"
+IS_SAVED = "!jupyterapp.shell.currentWidget.context.model.dirty"
 OFFER = "Open it, and keep mine"
 
 
@@ -126,3 +128,46 @@ def test_a_saved_notebook_that_left_the_book_opens_and_others_are_led_on(
     never_opened = GONE.replace("worksheets", "chapters")
     page.goto(site + edition.address(never_opened))
     assert in_front(page, moved[never_opened]) == in_the_book(moved[never_opened])
+
+
+def test_a_stored_output_is_true_after_a_run_and_a_reload(page, come_back, stand_in):
+    mine = released(SHEET, "mine = 1")
+    first, *_, last = (cell for cell in mine["cells"] if cell["cell_type"] == "code")
+    first["outputs"] = [
+        new_output("stream", text=text) for text in ("Rank 7\n", "10 of 10\n")
+    ]
+    widget = {WIDGET: {"model_id": "gone"}, "text/html": "<p>Its picture</p>"}
+    last["outputs"] = [new_output("display_data", widget)]
+    notebook = come_back(SHEET, {SHEET: mine})
+    expect(notebook).to_contain_text("10 of 10", timeout=SOON)
+    expect(notebook).to_contain_text("Its picture", timeout=SOON)
+    driver.wait_until_ready(page)
+    assert driver.run_all(page) == []
+    reload_once_saved(page)
+    outputs = opened(page).locator(".jp-OutputArea")
+    expect(outputs.first).to_have_text("ran", timeout=SOON)
+    assert "10 of 10" not in json.dumps(downloaded(page))
+
+
+def test_edits_in_two_tabs_are_both_kept(page, site):
+    def edit(tab, text):
+        tab.bring_to_front()
+        type_into(opened(tab).locator(".jp-CodeCell").nth(2), text)
+        tab.wait_for_function(IS_SAVED)
+
+    other = page.context.new_page()
+    for tab in (page, other):
+        tab.goto(site + edition.address(SHEET))
+        opened(tab)
+    edit(other, "newer = 1")
+    edit(page, "older = 1")
+    page.keyboard.type(" + 1")  # a space would accept JupyterLab's offer to overwrite
+    copy = SHEET.replace(".", "-copy.")
+    expect(page.locator("#book-copy")).to_contain_text(Path(copy).name, timeout=SOON)
+    edit(other, "newer = 2")
+    expect(other.locator("#book-copy")).to_be_empty()
+    page.bring_to_front()
+    page.wait_for_url("**-copy.ipynb")
+    reload_once_saved(page)
+    assert "older = 1 + 1" in in_front(page, copy)
+    assert "newer = 2" in stored(page, SHEET)

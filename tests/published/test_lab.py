@@ -13,9 +13,11 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
-from reading import solution_outputs
+from reading import expect_the_books_numbers, solution_outputs
 
-from tools.course import LESSONS
+from tools.browser.driver import CELLS
+from tools.course import HAND_IN, LESSONS
+from tools.outline import figures, has_tag
 from tools.stored import METADATA, ROOT
 
 PLAY = """
@@ -67,6 +69,21 @@ def lab(tmp_path_factory):
             server.terminate()
 
 
+def expect_each_stored_figure_once(notebook, path):
+    """Before any cell runs, when JupyterLab does not trust the notebook."""
+    chapter = nbformat.read(path, 4)
+    chapter.cells = [cell for cell in chapter.cells if not has_tag(cell, "solution")]
+    for number, caption in figures(chapter):
+        figure = notebook.locator(
+            ".jp-OutputArea-output", has_text=f"Figure {number}. "
+        )
+        expect(figure).to_contain_text(caption, timeout=90_000)
+        picture = figure.locator("img:visible")  # of a slider, one frame
+        expect(picture).to_have_count(1, timeout=90_000)
+        assert picture.get_attribute("alt")
+    assert "Loading widget" not in notebook.inner_text()
+
+
 @pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 def test_a_chapter_shows_no_markup_and_folds_its_solutions(lab, open_page, path):
     page = open_page(lab.format(path.name))
@@ -77,6 +94,7 @@ def test_a_chapter_shows_no_markup_and_folds_its_solutions(lab, open_page, path)
     assert (
         re.findall(r":::|\{(?:exercise|solution|prf|cite)|:label:|slide:", text) == []
     )
+    expect_the_books_numbers(notebook, path)
     assert notebook.locator(".katex").count() > 10
     assert notebook.locator(".katex-error").count() == 0
     assert notebook.locator(".katex-display").count() > 0
@@ -85,6 +103,7 @@ def test_a_chapter_shows_no_markup_and_folds_its_solutions(lab, open_page, path)
     )  # a second number
     assert notebook.locator("details:not([open])").count() == solutions
     assert "assert check(" not in notebook.inner_text()
+    expect_each_stored_figure_once(notebook, path)
     page.close()
 
 
@@ -112,6 +131,15 @@ def test_a_chapter_runs_and_its_live_slider_redraws(lab, open_page):
     notebook.locator(".jp-OutputPlaceholder:visible").get_by_title("expand").click()
     expect(notebook.locator(".jp-OutputPlaceholder:visible")).to_have_count(0)
     assert solution_outputs(page)[0]
+
+
+def test_a_double_click_lets_a_student_type_their_name(lab, open_page):
+    page = open_page(lab.format(HAND_IN))
+    page.get_by_text("| Idle").wait_for()
+    page.locator(".jp-Notebook strong", has_text="Name or number:").dblclick()
+    page.keyboard.type("Maddy Xu")
+    assert "**Name or number:** Maddy Xu" in page.evaluate(CELLS)[0]["source"]
+    page.close()
 
 
 def test_a_live_play_button_steps_to_the_last_frame(lab, open_page):

@@ -47,6 +47,30 @@ OVERFLOWING = """article => [...article.querySelectorAll('*')].filter(e => {
     return true;
 }).map(e => e.outerHTML.slice(0, 120))"""
 
+# Equations and tables of which a part stays cut off, however a reader scrolls.
+OUT_OF_REACH = """article => [...article.querySelectorAll('.math, table')].filter(e => {
+    if (!e.checkVisibility()) return false;
+    const parts = e.matches('table') ? [e] : [...e.querySelectorAll('mjx-c')];
+    const boxes = [];
+    for (let p = parts[0]?.parentElement; p && p != article; p = p.parentElement)
+        if (getComputedStyle(p).overflowX != 'visible' && p.clientWidth) boxes.push(p);
+    const edges = (side, scroll) => {
+        for (const box of boxes)
+            if (/auto|scroll/.test(getComputedStyle(box).overflowX))
+                box.scrollLeft = scroll;
+        return [parts, boxes].map(all => all.map(x => x.getBoundingClientRect()[side]));
+    };
+    const [rights, rightLimits] = edges('right', 1e5);
+    const [lefts, leftLimits] = edges('left', -1e5);
+    return Math.min(...lefts) < Math.max(0, ...leftLimits) - 2
+        || Math.max(...rights) > Math.min(innerWidth, ...rightLimits) + 2;
+}).map(e => e.id || e.textContent.slice(0, 60))"""
+REDRAWN = "new Promise(go => requestAnimationFrame(() => requestAnimationFrame(go)))"
+# For each query, the addresses of Sphinx's first two results.
+FIRST_RESULTS = """queries => queries.map(query => Search
+    ._performSearch(...Search._parseQuery(query)).reverse().slice(0, 2)
+    .map(([page, , anchor]) => `${page.split('/').pop()}.html${anchor}`))"""
+
 
 @pytest.fixture(scope="module", params=[*PAGES, SOURCE_PAGE])
 def page(request, site, open_page):
@@ -190,8 +214,12 @@ def test_an_old_address_leads_to_the_new_one_from_disk(open_page, old, new):
 def test_solutions_start_folded_and_unfold(page):
     for solution in page.locator(".solution.dropdown").all():
         expect(solution).to_have_class(re.compile("toggle-hidden"))
-        solution.locator("button.toggle-button").click()
+        title = solution.locator("> .admonition-title")
+        name = re.compile(r"Solution to Exercise \d")
+        expect(title.locator("button")).to_have_accessible_name(name)
+        title.click(position={"x": 200, "y": 12})  # on its words
         expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+        assert "#" not in page.url
         expect(solution.locator("section p").first).to_be_visible()
     for cell in page.locator(".cell.tag_solution").all():
         expect(cell.locator(".cell_input")).to_be_hidden()
@@ -216,6 +244,22 @@ def test_nothing_overflows_a_phone(page):
     assert page.locator(ARTICLE).evaluate(OVERFLOWING) == []
 
 
+def test_every_equation_and_table_can_be_read_whole_on_a_phone(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.evaluate("document.getAnimations().forEach(a => a.finish())")
+    page.evaluate(REDRAWN)
+    assert page.locator(ARTICLE).evaluate(OUT_OF_REACH) == []
+
+
+def test_each_name_of_the_package_in_the_prose_links_to_its_reference(page):
+    for code in page.locator(f"{ARTICLE} p code:not(a *, .cell_output *)").evaluate_all(
+        "all => all.map(c => [c.textContent, c.querySelector('a')?.hash])"
+    ):
+        name = re.match(r"pr\.([\w.]+)", code[0])
+        if name and f'id="prmimo_lite.{name[1]}"' in source("chapters/api.html"):
+            assert code[1] == f"#prmimo_lite.{name[1]}"
+
+
 def test_the_footer_gives_the_version(page):
     expect(page.locator(".bd-footer-content")).to_contain_text(f"Version {__version__}")
 
@@ -233,6 +277,65 @@ def test_search_finds_water_filling(site, open_page):
     page = open_page(f"{site}search.html?q=water-filling")
     page.locator("#search-results a[href*='01_arrays']").first.click()
     expect(page.locator(f"{ARTICLE} h1")).to_contain_text("Arrays and capacity")
+
+
+def test_a_search_for_any_term_leads_with_its_section_and_its_entry(site, open_page):
+    glossary = BeautifulSoup(source("chapters/glossary.html"), "html.parser")
+    terms = glossary.select(".glossary dt")
+    names = [term.find(string=True) for term in terms]
+    assert {"CFPA", "SOF"} <= set(names)
+    page = open_page(f"{site}search.html?q=SOF")
+    first = page.locator("#search-results li > a").first
+    expect(first).to_have_attribute("href", re.compile("05_sof.html#"), timeout=90_000)
+    for term, found in zip(terms, page.evaluate(FIRST_RESULTS, names), strict=True):
+        section = term.find_next_sibling("dd").select("a")[-1]["href"]
+        entries = [x for x in found if x.startswith("glossary.html#term-")]
+        assert section in found and entries, term["id"]
+    page.close()
+
+
+def test_excerpts_show_formulas_and_no_tex(site, open_page):
+    page = open_page(f"{site}search.html?q=aperture")
+    expect(page.locator(".search-summary")).to_contain_text("found", timeout=90_000)
+    results = page.locator("#search-results li:not(:has(> span))")
+    expect(results.locator(".context")).to_have_count(results.count(), timeout=90_000)
+    expect(results.locator("mjx-container").first).to_be_visible(timeout=90_000)
+    assert re.findall(r".{0,20}\\.{0,20}", " ".join(results.all_inner_texts())) == []
+    assert page.faults == []
+    page.close()
+
+
+def test_the_table_of_equations_links_every_function():
+    table = BeautifulSoup(source("chapters/equations.html"), "html.parser")
+    names = [x for x in table.select("td code") if not x.text.startswith("test_")]
+    assert names
+    assert [x.text for x in names if not x.select("a[href^='api.html#']")] == []
+
+
+def test_tab_shows_where_it_is_and_passes_over_formulas(site, open_page):
+    page = open_page(f"{site}chapters/05_sof.html")
+    stops = page.locator(f"{ARTICLE} :is(span.math, mjx-container)[tabindex='0']")
+    page.evaluate("MathJax.startup.promise.then(() => true)")
+    expect(stops).to_have_count(0, timeout=90_000)
+    page.keyboard.press("Tab")  # or the browser draws no ring
+    for button in page.locator(".bd-header-article button:visible").all():
+        button.focus()
+        expect(button).to_have_css("outline-style", "solid")
+    page.close()
+
+
+def test_a_page_prints_dark_on_white_from_the_dark_theme(site, open_page):
+    page = open_page(f"{site}chapters/glossary.html")
+    assert page.locator(".btn-download-pdf-button").count() == 0
+    page.evaluate("""() => {
+        document.documentElement.dataset.theme = "dark";
+        const style = getComputedStyle(document.querySelector(".bd-article p"));
+        addEventListener("beforeprint", () => window.ink = style.color);
+    }""")
+    page.pdf(page_ranges="1")
+    assert max(map(int, re.findall(r"\d+", page.evaluate("ink")))) < 80
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    page.close()
 
 
 def test_the_site_offers_the_pdf(site, open_page):

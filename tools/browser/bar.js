@@ -2,7 +2,17 @@
 "use strict";
 
 const BOOK = new URL("../../", location.href);
-const SLOW_START = 120_000; // milliseconds
+const NARROW = matchMedia("(max-width: 760px)");
+const TROUBLE = {
+  absent: "Python is not running. Choose Kernel → Restart Kernel, or reload.",
+  starting: ON_IOS
+    ? "Starting Python, which has not been tried on iPads. If it crashes, see Help."
+    : "Starting Python in this tab. You can read on meanwhile.",
+  restarting: "Restarting Python. Its variables are gone.",
+  slow: "Python is still starting, which can take minutes on a slow or busy device. See Help.",
+  unavailable: "Python could not be fetched or started. Check your connection and reload, or see Help.",
+  crashed: "Python has crashed. Choose Kernel → Restart Kernel.",
+};
 
 function explainServer() {
   document.body.innerHTML = `<main id="book-needs-server">
@@ -25,7 +35,8 @@ function addBar() {
     <span id="book-newer" hidden>The book has a newer version of this notebook.
       <button id="book-update">Open it, and keep mine</button></span>
     <a href="${BOOK}docs/browser.html" target="_blank">Help</a>
-    <a href="${BOOK}index.html" target="_blank">The book</a>`;
+    <a href="${BOOK}index.html" target="_blank">The book</a>
+    <span id="book-copy" role="alert"></span>`;
   document.body.prepend(bar);
   new ResizeObserver(() => {
     document.body.style.setProperty("--book-bar-height", `${bar.offsetHeight}px`);
@@ -35,44 +46,57 @@ function addBar() {
 
 function currentNotebook() {
   const panel = window.jupyterapp?.shell.currentWidget;
-  return panel?.context?.isReady && panel.context.path.endsWith(".ipynb") ? panel : null;
-}
-
-const startedAt = new WeakMap();
-const answered = new WeakSet();
-
-// Import the libraries while the reader reads. The reply says that Python is ready.
-function warmUp(kernel) {
-  startedAt.set(kernel, Date.now());
-  const code = '__import__("matplotlib.pyplot"); __import__("prmimo_lite"); None';
-  kernel
-    .requestExecute({ code, silent: true, store_history: false })
-    .done.then(() => answered.add(kernel), () => startedAt.delete(kernel));
+  return panel?.context?.isReady && panel.content?.model?.cells ? panel : null;
 }
 
 function describe(panel) {
   if (!panel) return window.jupyterapp ? "Open a notebook." : "Loading…";
-  const kernel = panel.sessionContext.session?.kernel;
-  if (!kernel) return "Python is not running.";
-  if (!startedAt.has(kernel)) warmUp(kernel);
-  if (!answered.has(kernel)) {
-    if (ON_IOS) return "Starting Python, which has not been tried on iPads. If it crashes, see Help.";
-    return Date.now() - startedAt.get(kernel) < SLOW_START
-      ? "Starting Python in this tab. You can read on meanwhile."
-      : "Python is still starting, which can take minutes on a slow or busy device. See Help.";
+  if (saves.get(panel.context).failed) {
+    return "Your last edits could not be saved. Keep this tab open, and check your connection.";
   }
-  if (kernel.status === "busy") return "Running…";
+  const { stage, error } = pythonOf(panel.sessionContext);
+  if (stage in TROUBLE) return TROUBLE[stage];
+  if (stage === "running") return "Running…";
   const saved = panel.context.model.dirty ? "Saving…" : "Edits are saved in this browser.";
+  if (error) return `Stopped at a cell with an error (${error}). Mend it, and run again. ${saved}`;
   return `Ready. Press Run all first; then Shift+Enter runs one cell. ${saved}`;
+}
+
+function describeCopy(panel) {
+  const original = panel && saves.get(panel.context).movedFrom;
+  if (!original) return "";
+  const [theirs, mine] = [original, panel.context.path].map((path) => path.split("/").pop());
+  return `Another tab has changed ${theirs}. Both versions are kept: this one is now ${mine}.`;
+}
+
+function write(id, text) {
+  const element = document.getElementById(id);
+  if (element.textContent !== text) element.textContent = text;
+}
+
+let inFront = null;
+let usedSidebar = false; // since that notebook came to the front
+
+// On a phone, the list of files leaves no room for a notebook. JupyterLite opens it some
+// time after the notebook, so keep it shut until the reader reaches for it.
+function makeRoomFor(panel) {
+  if (panel !== inFront) usedSidebar = false;
+  inFront = panel;
+  const shell = window.jupyterapp?.shell;
+  if (panel && NARROW.matches && !usedSidebar && !shell.leftCollapsed) shell.collapseLeft();
+}
+
+function noteUse({ target }) {
+  if (!target.closest("#jp-main-dock-panel, #book-bar")) usedSidebar = true;
 }
 
 let updating = false;
 
 function refresh() {
   const panel = currentNotebook();
-  const status = document.getElementById("book-status");
-  const text = describe(panel);
-  if (status.textContent !== text) status.textContent = text;
+  write("book-status", describe(panel));
+  write("book-copy", describeCopy(panel));
+  makeRoomFor(panel);
   for (const button of document.querySelectorAll("#book-bar button")) {
     button.disabled = !panel || updating;
   }
@@ -120,6 +144,7 @@ async function reset() {
   } else if (confirm(`Discard your edits to ${path}, and restore the book's version?`)) {
     // Wait out any save in progress, which would bring the edits back.
     await panel.context.save().catch(() => {});
+    if (panel.context.path !== path) return; // it now holds another tab's edits
     panel.dispose();
     await window.jupyterapp.serviceManager.contents.delete(path);
     await window.jupyterapp.commands.execute("docmanager:open", { path });
@@ -149,6 +174,8 @@ addEventListener("DOMContentLoaded", () => {
   document.getElementById("book-download").onclick = download;
   document.getElementById("book-reset").onclick = reset;
   document.getElementById("book-update").onclick = update;
+  addEventListener("pointerdown", noteUse, { capture: true });
+  addEventListener("keydown", noteUse, { capture: true });
   setInterval(refresh, 250);
   // An observer runs before the next click can, where a timer would leave a gap.
   new MutationObserver(linkToBuiltPages).observe(document.body, {

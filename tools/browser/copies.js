@@ -70,6 +70,16 @@ function exists(contents, path) {
   return contents.get(path, { content: false }).then(() => true, () => false);
 }
 
+// A path beside `path` that no file has, such as "sheet-my-edits-2.ipynb".
+async function freePath(contents, path, ending) {
+  const [, stem, extension] = path.match(/^(.*?)(\.[^./]*|)$/);
+  let free = `${stem}-${ending}${extension}`;
+  for (let k = 2; await exists(contents, free); k++) {
+    free = `${stem}-${ending}-${k}${extension}`;
+  }
+  return free;
+}
+
 async function followMove(contents) {
   const path = new URLSearchParams(location.search).get("path");
   if (Object.hasOwn(listing.moved, path) && !(await exists(contents, path))) {
@@ -92,13 +102,9 @@ async function openNewerVersion(app, context) {
     alert("The new version could not be fetched. Your copy is as it was.");
     return;
   }
+  await context.save();
   if (path === context.path) {
-    const stem = path.replace(/\.ipynb$/, "-my-edits");
-    let kept = `${stem}.ipynb`;
-    for (let k = 2; await exists(app.serviceManager.contents, kept); k++) {
-      kept = `${stem}-${k}.ipynb`;
-    }
-    await context.save();
+    const kept = await freePath(app.serviceManager.contents, path, "my-edits");
     await context.rename(kept.split("/").pop());
   }
   await app.commands.execute("docmanager:open", { path });
@@ -113,14 +119,3 @@ async function watchCopies(app) {
   replaceStaleCopies(app.serviceManager.contents);
   await followMove(app.serviceManager.contents);
 }
-
-// JupyterLite names its application just before it starts it, and so opens anything.
-Object.defineProperty(window, "jupyterapp", {
-  configurable: true,
-  set(app) {
-    Object.defineProperty(window, "jupyterapp", { value: app, writable: true });
-    const start = app.start.bind(app);
-    app.start = (options) => watchCopies(app).then(() => start(options));
-    keepSolutionsFolded(app);
-  },
-});

@@ -92,8 +92,7 @@ def wait_until_ready(page: Page) -> None:
 
 
 def run_all(page: Page) -> list[str]:
-    """Run the open notebook, and list its errors, warnings and cells not reached."""
-    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+    """Run the notebook as it stands. List its errors, warnings and cells not run."""
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     faults: list[str] = []
     for number, cell in enumerate(page.evaluate(CELLS), 1):

@@ -21,9 +21,12 @@ ADDED = [
     "bar.css",
     "../lab/static/solutions.js",
     "copies.js",
-    "ipad.js",
-    "bar.js",
+    "outputs.js",
     "saving.js",
+    "ipad.js",
+    "python.js",
+    "bar.js",
+    "start.js",
 ]
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},

@@ -11,7 +11,7 @@ from nbformat import NotebookNode, from_dict
 
 from prmimo_lite import __version__
 
-from ..course import number_of
+from ..course import HAND_IN, number_of
 from ..course.book import Book
 from ..course.worksheets import worksheet
 from ..site.redirects import PAGES
@@ -40,6 +40,15 @@ def with_figures(stored: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def without_outputs(stored: NotebookNode) -> NotebookNode:
+    """The hand-in, in which every output must be the student's own."""
+    notebook = with_figures(stored)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    return notebook
+
+
 def contents(
     notebooks: Mapping[Path, NotebookNode], address: str
 ) -> dict[str, NotebookNode]:
@@ -47,7 +56,8 @@ def contents(
     book = Book(notebooks, address)
     files = {}
     for path, notebook in notebooks.items():
-        files[f"chapters/{path.name}"] = with_figures(notebook)
+        prepare = without_outputs if path.name == HAND_IN else with_figures
+        files[f"chapters/{path.name}"] = prepare(notebook)
         if number_of(path):
             files[f"worksheets/{path.name}"] = worksheet(path, book)
     for file in files.values():

@@ -1,1 +1,1 @@
-"""A JupyterLab extension that keeps a solution's output folded."""
+"""A JupyterLab extension that folds solutions and numbers exercises."""

@@ -93,7 +93,17 @@ class LinkToFiles(SphinxPostTransform):
         return kind(text, text, refuri=up + address, classes=list(classes))
 
 
+def drop_print_button(
+    app: Sphinx, page: str, template: str, context: dict, _: Any
+) -> None:
+    """The theme's ".pdf" only prints the page, and is taken for the book's PDF."""
+    for group in context["header_buttons"]:
+        if "buttons" in group:
+            group["buttons"] = [x for x in group["buttons"] if x.get("text") != ".pdf"]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("html-page-context", drop_print_button, priority=502)  # after the theme
     app.add_node(download_link, html=(visit_download, depart_download))
     app.add_post_transform(LinkToFiles)
     return {"parallel_read_safe": True}
