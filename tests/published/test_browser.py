@@ -294,7 +294,7 @@ def test_python_leaves_its_wasm_gc_path_on_an_ipad_alone(page, site, ipad):
 
 def test_a_worksheet_shows_the_equations_and_figures_that_it_carries(page, site):
     sheets = (EDITION_FILES / "worksheets").glob("*.ipynb")
-    path = next(x for x in sorted(sheets) if "data:image/png" in x.read_text("utf-8"))
+    path = next(x for x in sorted(sheets) if "data:image/" in x.read_text("utf-8"))
     page.goto(site + edition.address(f"worksheets/{path.name}"))
     notebook = opened(page)
     page.wait_for_function(DRAWN)
