@@ -166,7 +166,7 @@ def test_a_student_names_a_hand_in_that_has_no_outputs_on_a_phone(page, site):
     page.wait_for_function(DRAWN)
     before = page.evaluate(driver.CELLS)
     notebook.locator("strong", has_text="Name or number:").dblclick()
-    page.keyboard.type("Maddy Xu")  # as shortcuts, these would delete two cells
+    page.keyboard.type("Maddy Xu")  # as shortcuts, these would delete cells
     cells = downloaded(page)
     assert len(cells) == len(before)
     assert "**Name or number:** Maddy Xu" in "".join(cells[0]["source"])

@@ -72,6 +72,7 @@ function typeAfterDoubleClick(app) {
   const letters = (text) => text.replace(/\P{L}/gu, "");
 
   function edit(notebook, cell, clicked) {
+    notebook.activeCellIndex = notebook.widgets.indexOf(cell);
     notebook.mode = "edit";
     const { editor } = cell;
     const lines = cell.model.sharedModel.getSource().split("\n");
@@ -86,10 +87,12 @@ function typeAfterDoubleClick(app) {
 
   app.docRegistry.addWidgetExtension("Notebook", {
     createNew({ content: notebook }) {
-      function onDoubleClick({ target }) {
+      function onDoubleClick(event) {
+        const { target } = event;
         const cell = notebook.widgets.find(({ node }) => node.contains(target));
         if (!cell?.rendered || target.closest("button, summary")) return;
         const clicked = target.closest("p, li, h1, h2, h3, h4")?.textContent ?? "";
+        event.stopImmediatePropagation(); // or JupyterLab takes the cell that is there next
         edit(notebook, cell, clicked);
       }
       notebook.node.addEventListener("dblclick", onDoubleClick, { capture: true });
