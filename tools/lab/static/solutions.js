@@ -28,12 +28,14 @@ function keepSolutionsFolded(app) {
 // jupyterlab-myst counts exercises and theorems from 1, where the book says 5.1. It
 // keeps a number that a parsed cell already has, so give each one the book's.
 function numberAsInTheBook(app) {
+  const within = (node) => [node, ...(node.children ?? []).flatMap(within)];
+
   function number(tree, cell, panel) {
     const chapter = panel.context.path.match(/(?:^|\/)0*(\d+)_[^/]*$/)?.[1];
     if (!chapter || !tree) return tree;
     const cells = panel.content.widgets;
     const counts = {};
-    for (const node of tree.children) {
+    for (const node of within(tree)) {
       const name = { exercise: "exercise", proof: `prf:${node.kind}` }[node.type];
       if (!name || name === "prf:proof" || node.enumerated === false) continue;
       // Count in the text, since a cell far from the screen may not be parsed yet.
