@@ -19,7 +19,7 @@ def read_sections(app: Sphinx, doctree: nodes.document) -> None:
     """Keep, for each term, the page and the heading of its entry's last link."""
     if app.env.docname != GLOSSARY:
         return
-    taught = {}
+    taught: dict[str, tuple[str, str | None]] = {}
     for item in doctree.findall(nodes.definition_list_item):
         links = item.findall(addnodes.pending_xref)
         if to_pages := [link for link in links if link["refdomain"] == "doc"]:
