@@ -1,5 +1,6 @@
 """Checks for the exercises of Chapter 10."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..link import Link
 from . import draws
 from .checker import Checker, Exercise
 from .draws import Cases, array, seeded
+from .results import as_numbers, run
+from .rules import no_truncation
 
 
 def _sine(azimuth: RealArray, elevation: RealArray, facing: float) -> RealArray:
@@ -27,6 +30,15 @@ def _snr(link: Link, power_dbm: float, noise_dbm: float) -> float:
 
 def _detuned(gains: ComplexArray, delays: RealArray, offset: float) -> ComplexArray:
     return gains * np.exp(-2j * np.pi * offset * delays)
+
+
+def _keeps_imaginary_parts(answer: Callable[..., object]) -> str:
+    """Real coefficients may raise an error, but must not give wrong numbers."""
+    case = array(1, -0.5), array(1e-7, 3e-7), 1e6
+    given = as_numbers(run(answer, case))
+    if given is None or np.allclose(given, _detuned(*case)):
+        return ""
+    return "if `gains` is real, a real array drops the imaginary parts of your result."
 
 
 @seeded
@@ -46,6 +58,7 @@ def _snr_cases(rng: Generator) -> Cases:
     yield Link([2e-5], [0], [0], n_tx=2, n_rx=2), 30.0, -94.0
     yield small_link(), 0, 0
     yield small_link(), -20, 5
+    yield Link([20], [0], [0], n_tx=2, n_rx=2), -10.0, 3.0  # a gain, not a loss
     for link in draws.links(rng):
         amplitude = draws.magnitude(rng, 1e-9, 1e-2) / np.abs(link.gains).max()
         raw = replace(link, gains=link.gains * amplitude)
@@ -87,6 +100,7 @@ check = Checker(
             ),
         },
         floor=1,
+        rules=(no_truncation((np.array([10, 75]), np.array([20, -5]), 30)),),
     ),
     normalized_snr=Exercise(
         _snr,
@@ -135,5 +149,6 @@ check = Checker(
                 lambda gains, delays, offset: _detuned(gains, delays, offset) / gains
             ),
         },
+        rules=(_keeps_imaginary_parts,),
     ),
 )

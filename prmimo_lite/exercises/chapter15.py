@@ -7,6 +7,7 @@ from .._validate import RealArray
 from . import draws
 from .checker import Checker, Exercise
 from .draws import Cases, array, seeded
+from .rules import no_truncation
 
 
 def _angle(reactances: RealArray, own: complex = 74.1 + 42.5j) -> RealArray:
@@ -100,6 +101,7 @@ check = Checker(
                 lambda loads, values: _angle(_rounded(loads, values))
             ),
         },
+        rules=(no_truncation((np.array([-60, 20]), array(-42.5, 31.6))),),
     ),
     accepted_share=Exercise(
         _accepted,
@@ -134,5 +136,6 @@ check = Checker(
                 lambda loads, frequency: _moved(loads, 1 / frequency)
             ),
         },
+        rules=(no_truncation((np.array([-200, 0, 55]), 1.03)),),
     ),
 )

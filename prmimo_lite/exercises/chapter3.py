@@ -11,7 +11,7 @@ from ..link import Link
 from . import draws
 from .checker import Checker, Exercise
 from .draws import Cases, array, seeded
-from .rules import no_call, no_loop
+from .rules import no_call, no_loop, no_truncation
 
 
 def _sampled(degrees: RealArray, table: RealArray, aod: RealArray) -> RealArray:
@@ -118,6 +118,7 @@ check = Checker(
                 )
             ),
         },
+        rules=(no_truncation((np.array([-90, 90]), np.array([[0, 20]]), array(0.2))),),
     ),
     element_column=Exercise(
         _element_column,

@@ -165,6 +165,8 @@ def _null_cases(rng: Generator) -> Cases:
     for scale in [1, 1e-6, 1e6]:
         yield (scale * np.diag([7e-11, 1, 0, 1.5e-10, 1, 1]),)
     yield (np.diag([1, 1e-12, 0.5]),)
+    for x in [(-2, 1, 1, 1), (1, 1, -3, 1, 1)]:  # the largest entry is negative
+        yield (np.dot(x, x) * np.eye(len(x)) - np.outer(x, x),)
     yield (draws.hermitian(rng, array(0, 0, 1e-6, 1e-3, 1), real=True),)
     for size, rank in [
         (2, 1),

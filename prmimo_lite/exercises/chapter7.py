@@ -49,6 +49,8 @@ def _pilots(rng: Generator) -> Cases:
     yield array(3, 5), 10.0  # one draw is enough
     yield array(2, 2, 2, 7, 0), 2.0
     yield rng.normal(30, 2, 100), 0.01
+    for exact in [15.9999, 16.0001]:  # either side of a whole number
+        yield array(-1, 0, 1), 1.96 / np.sqrt(exact)
     for size in [2, 3, 4, 5, 8, 12, 20, 30, 50, 100, 300]:
         scale = draws.magnitude(rng, 1e-4, 100)
         pilot = scale * (rng.exponential(size=size) + rng.uniform(-20, 20))
@@ -88,6 +90,8 @@ def _resamples(rng: Generator) -> Cases:
     yield old, old, picks
     yield old.round(-1), new.round(-1), picks[[0, 1, 1, 2, 2, 2, 3]]  # with ties
     yield np.maximum(old - 28, 0), np.maximum(new - 25, 0), picks  # with dead links
+    old, new = rng.normal(30, 4, (2, 60))
+    yield old, new, rng.integers(60, size=(1500, 60))  # as many as a real study
 
 
 check = Checker(

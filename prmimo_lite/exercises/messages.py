@@ -75,7 +75,12 @@ def wrong_scale(failed: list[Trial]) -> str:
     if not (in_proportion or constant):
         return ""
     factor, _ = _told_apart(factors[0], 1, digits=4)
-    return f"the result is {factor} times the answer. Check the scaling."
+    suspect = "scaling"
+    if np.isclose(factors[0], -1):
+        suspect = "sign"
+    elif number(factors[0]).endswith("j") and np.isclose(abs(factors[0]), 1):
+        suspect = "phase"
+    return f"the result is {factor} times the answer. Check the {suspect}."
 
 
 def _factor(trial: Trial) -> complex:

@@ -1,7 +1,8 @@
 """Check a text's "with no loop" or "without calling", by watching the function run.
 
 Watching needs no source, sees through aliases and helpers, and can tell a loop over
-many paths from one over two polarisations.
+many paths from one over two polarisations. The last rule is of another kind: it tries
+the function on integers.
 """
 
 import sys
@@ -10,8 +11,10 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
+import numpy as np
+
 from .messages import is_readers, line_of
-from .results import run
+from .results import as_numbers, run
 
 Function = Callable[..., Any]
 Rule = Callable[[Function], str]
@@ -71,3 +74,23 @@ def _watch(
         run(answer, arguments)
     finally:
         sys.settrace(before)
+
+
+def no_truncation(arguments: tuple) -> Callable[[Function], str]:
+    """A rule that an array of integers gives what the same array of floats does.
+
+    An answer that works in place may raise an error on integers. That is allowed,
+    since it gives no wrong number.
+    """
+    floats = tuple(1.0 * argument for argument in arguments)
+
+    def rule(answer: Function) -> str:
+        given = as_numbers(run(answer, arguments))
+        if given is None or np.allclose(given, run(answer, floats)):
+            return ""
+        return (
+            "the values are right for an array of floats, but an array of integers "
+            "loses its decimals. Keep your results in an array of floats."
+        )
+
+    return rule

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from right_answers import RIGHT
 from test_exercises import CHECKS
-from wrong_answers import WRONG, step_with_sign
+from wrong_answers import WRONG, step_with_sign, then
 
 import prmimo_lite as pr
 from prmimo_lite.exercises.checker import _elsewhere as exercise
@@ -56,6 +56,41 @@ def test_a_nearly_right_answer_is_refused(name, fault):
 )
 def test_the_refusal_says_why(name, fault, words):
     assert words in exercise(name).judge(WRONG[name][fault]).message
+
+
+@pytest.mark.filterwarnings("ignore:Casting complex values")
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("axis_component", "an array of integers"),
+        ("detuned", "a real array drops the imaginary parts"),
+        ("rounded_loads", "an array of integers"),
+        ("reactances_at", "an array of integers"),
+    ],
+)
+def test_a_result_stored_in_a_copy_of_the_argument_is_refused(name, words):
+    def answer(first, *others):
+        result = first.copy()
+        result[:] = exercise(name).solution(first, *others)
+        return result
+
+    assert words in exercise(name).judge(answer).message
+
+
+def test_decibels_stored_in_the_type_of_the_table_are_refused():
+    def answer(degrees, gains_db, aod):
+        rows = [np.interp(np.degrees(aod), degrees, row) for row in gains_db]
+        return 10 ** (np.array(rows, gains_db.dtype) / 20)
+
+    assert "array of integers" in exercise("pattern_from_table").judge(answer).message
+
+
+@pytest.mark.parametrize(
+    ("factor", "suspect"), [(-1, "sign"), (1j, "phase"), (2, "scaling")]
+)
+def test_a_wrong_factor_is_called_what_it_is(factor, suspect):
+    verdict = exercise("detuned").judge(then("detuned", lambda x: factor * x))
+    assert f"Check the {suspect}." in verdict.message
 
 
 def test_the_step_that_lends_its_code_to_the_wrong_signs_is_otherwise_right():

@@ -228,6 +228,9 @@ WRONG = {
     },
     "single_element_scores": {"squeezes": then("single_element_scores", np.squeeze)},
     "nearest_null_vector": {
+        "largest entry made positive": then(
+            "nearest_null_vector", lambda x: x * np.sign(x[abs(x).argmax()])
+        ),
         "loose": null_vector_below(lambda values: 1e-3 * values.max()),
         "tight": null_vector_below(lambda values: 1e-12 * values.max()),
         "by the trace": null_vector_below(lambda values: 1e-10 * values.sum()),
@@ -248,6 +251,9 @@ WRONG = {
         "floors the levels": with_changed("cushioned_weights", 0, at_least(1e-12))
     },
     "draws_needed": {
+        "rounds before rounding up": lambda pilot, target: np.ceil(
+            round((1.96 * np.std(pilot, ddof=1) / target) ** 2, 1)
+        ),
         "floor plus one": lambda x, target: (
             int((1.96 * x.std(ddof=1) / target) ** 2) + 1
         ),
@@ -262,6 +268,7 @@ WRONG = {
         ),
     },
     "outage_interval": {
+        "a thousand resamples": with_changed("outage_interval", 2, lambda x: x[:1000]),
         "never negative": then("outage_interval", at_least(0)),
         "merges equal resamples": with_changed(
             "outage_interval", 2, lambda x: np.unique(x, axis=0)
@@ -299,6 +306,9 @@ WRONG = {
         )
     },
     "normalized_snr": {
+        "always a loss": lambda link, power, noise: (
+            power - noise - abs(right("normalized_snr", link, 0, 0))
+        ),
         **on_links("normalized_snr"),
         "no sign": with_changed("normalized_snr", 1, abs),
     },
