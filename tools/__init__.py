@@ -2,5 +2,5 @@
 
 Each product has a folder: `site`, `print`, `browser` and `course`; `lab` holds an
 extension for JupyterLab. Beside them are the commands, and what the products share:
-`execution`, `outline`, `pictures`, `stored`, `tolerance` and `wheels`.
+`contents`, `execution`, `outline`, `pictures`, `stored`, `tolerance` and `wheels`.
 """

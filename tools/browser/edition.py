@@ -13,6 +13,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from .. import wheels
+from ..contents import book_title
 from . import files, runtime
 
 FOLDER = "browser"  # inside the built book
@@ -55,10 +56,7 @@ def build(
     contents = files.contents(notebooks, published_at)
     with TemporaryDirectory() as temporary:
         source = Path(temporary)
-        for path, notebook in contents.items():
-            (source / "files" / path).parent.mkdir(parents=True, exist_ok=True)
-            # nbformat.write would drop the cells' trust, and cut outputs into lines.
-            (source / "files" / path).write_text(json.dumps(notebook), "utf-8")
+        _write_notebooks(contents, source)
         packed = [wheels.pack(name, source / "pypi") for name in PURE_PYTHON]
         config = {
             "jupyter-lite-schema-version": 0,
@@ -70,6 +68,27 @@ def build(
     if pyodide:
         runtime.embed(pyodide, target / "static" / "pyodide")
     _add_scripts(target / "lab")
+    _write_listing(contents, target)
+
+
+def update(
+    notebooks: Mapping[Path, NotebookNode], site: Path, published_at: str
+) -> None:
+    """Replace the notebooks of an edition that is built, and has the same names."""
+    contents = files.contents(notebooks, published_at)
+    _write_notebooks(contents, site / FOLDER)
+    _write_listing(contents, site / FOLDER)
+
+
+def _write_notebooks(contents: Mapping[str, NotebookNode], folder: Path) -> None:
+    for path, notebook in contents.items():
+        file = folder / "files" / path
+        file.parent.mkdir(parents=True, exist_ok=True)
+        # nbformat.write would drop the cells' trust, and cut outputs into lines.
+        file.write_text(json.dumps(notebook), "utf-8")
+
+
+def _write_listing(contents: Mapping[str, NotebookNode], target: Path) -> None:
     listing = json.dumps(files.listing(contents))
     (target / "lab" / "book.json").write_text(listing, "utf-8")
 
@@ -80,7 +99,7 @@ def _config(packed: list[Path], embedded: bool) -> dict[str, Any]:
     packages = runtime.PACKAGES + [f"../../../../pypi/{path.name}" for path in packed]
     pyodide = "./static/pyodide/" if embedded else runtime.OFFICIAL
     return {
-        "appName": "Pattern-Reconfigurable MIMO",
+        "appName": book_title(),
         "exposeAppInBrowser": True,  # for our scripts
         "litePluginSettings": {
             "@jupyterlite/pyodide-kernel-extension:kernel": {

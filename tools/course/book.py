@@ -11,6 +11,7 @@ import nbformat
 from docutils.nodes import make_id
 from nbformat import NotebookNode
 
+from ..contents import for_students, left_out
 from ..outline import figure_of, has_tag
 from ..pictures import shown_image
 from ..stored import CHAPTERS, ROOT
@@ -41,16 +42,22 @@ class Excerpt:
 class Book:
     """These `notebooks`, and the rest of the book as it is stored.
 
-    `address` is the website's, or "".
+    `address` is the website's, or "". A page that `_toc.yml` leaves out is not among
+    the notebooks and has no address, but an exercise can still quote from it.
     """
 
     def __init__(self, notebooks: Mapping[Path, NotebookNode], address: str) -> None:
         self.address = address
-        self.notebooks = {**_stored(), **notebooks}
+        self.left_out = left_out()
+        whole = {**_stored(), **notebooks}
+        self.notebooks = {page: whole[page] for page in whole if self.holds(page)}
         self.excerpts: dict[str, list[Excerpt]] = {}
-        for page, notebook in self.notebooks.items():
+        for page, notebook in whole.items():
             for name, excerpt in _excerpts(page, notebook):
                 self.excerpts.setdefault(name, []).append(excerpt)
+
+    def holds(self, page: Path) -> bool:
+        return page not in self.left_out
 
     def find(self, name: str, near: Path) -> Excerpt | None:
         """Look up "(8)", "P1" or "Figure 5.2". Of two, the one on `near` is taken."""
@@ -61,8 +68,8 @@ class Book:
         return next((p for p in self.notebooks if number_of(p) == number), None)
 
     def on_the_web(self, page: Path, section: str = "") -> str:
-        """The address of a page on the website, or "" if the book has no address."""
-        if not self.address:
+        """The address of a page on the website, or "" if it has none."""
+        if not self.address or not self.holds(page):
             return ""
         path = page.relative_to(ROOT).with_suffix(".html").as_posix()
         for heading in self._headings(page):
@@ -75,7 +82,7 @@ class Book:
 
         The kit and the browser edition both have that folder.
         """
-        if self.address or page.suffix != ".ipynb":
+        if self.address or page.suffix != ".ipynb" or not self.holds(page):
             return self.on_the_web(page, section)
         folder = "worksheets" if page.name == HAND_IN else "chapters"
         return f"../{folder}/{page.name}#{section}".removesuffix("#")
@@ -91,7 +98,7 @@ class Book:
 
 @cache
 def _stored() -> dict[Path, NotebookNode]:
-    return {path: nbformat.read(path, 4) for path in CHAPTERS}
+    return {path: for_students(nbformat.read(path, 4)) for path in CHAPTERS}
 
 
 def picture(output: NotebookNode) -> str:

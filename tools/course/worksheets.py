@@ -10,6 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from prmimo_lite import __version__
 
+from ..contents import credit, markdown_title
 from ..outline import NUMBER, cited_figures, has_tag, split_at_exercises, title
 from ..stored import METADATA
 from . import FOLDER, HAND_IN, LIBRARIES, REQUIREMENTS, WHEEL, number_of
@@ -153,10 +154,13 @@ def _link_the_rest(
 
 def with_credit(opening: str, book: Book) -> str:
     """Put the book's name, site and version under the title of a notebook's text."""
-    name = "*Pattern-Reconfigurable MIMO*"
+    name = f"*{markdown_title()}*"
     name = f"[{name}]({book.address})" if book.address else name
     heading, _, rest = opening.partition("\n")
-    return f"{heading}\n\nFrom {name}, version {__version__}.\n{rest}"
+    line = f"From {name}, version {__version__}."
+    if credit() not in rest:  # the front page has it already
+        line += f" {credit()}"
+    return f"{heading}\n\n{line}\n{rest}"
 
 
 def _standing_alone(cells: list[NotebookNode], path: Path, book: Book) -> NotebookNode:

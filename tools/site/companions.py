@@ -9,12 +9,10 @@ from sphinx.util import logging
 
 from .. import course, serve
 from ..browser import edition, runtime
-from ..browser.update import update
+from ..contents import read_published
 from ..course import kit
 from ..course.book import Book
-from ..stored import read_current
 from . import downloads, rebuild
-from .fresh import notebook_paths
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +31,7 @@ def write(app: Sphinx, error: Exception | None) -> None:
     if error is not None or app.builder.format != "html":
         return
     site = Path(app.outdir)
-    notebooks = read_current(notebook_paths(app.env))
+    notebooks = read_published()
     address, pyodide = kit.book_address(Path(app.srcdir)), runtime.local_copy()
 
     logger.info(f"writing the course kit for {address or 'a site with no address'}")
@@ -46,7 +44,7 @@ def write(app: Sphinx, error: Exception | None) -> None:
 
     logger.info(f"building the browser edition on {pyodide or runtime.OFFICIAL}")
     if rebuild.only_text_changed():
-        update(notebooks, site / edition.FOLDER, address)
+        edition.update(notebooks, site, address)
     else:
         edition.build(notebooks, site, pyodide, address)
     shutil.copy(serve.__file__, site)
