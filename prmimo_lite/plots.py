@@ -122,7 +122,7 @@ def heat_map(ax: Axes, matrix: ArrayLike, label: str = "", **options: Any) -> Ax
     bottom, top = rows + 0.5, 0.5
     if (options.get("origin") or plt.rcParams["image.origin"]) == "lower":
         bottom, top = top, bottom
-    defaults = {
+    defaults: dict[str, Any] = {
         "aspect": "auto",
         "interpolation": "nearest",
         "extent": (0.5, columns + 0.5, bottom, top),

@@ -8,7 +8,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "prmimo_lite"
 LAYERS = [
-    {"link", "rates"},
+    {"link", "_responses", "rates"},
     {"channels"},
     {"paper"},
     {"optimum"},
@@ -26,7 +26,8 @@ MODULES = [
 
 
 def height(name):
-    return -1 if name.startswith("_") else HEIGHT[name.removesuffix(".py")]
+    name = name.removesuffix(".py")
+    return HEIGHT.get(name, -1) if name.startswith("_") else HEIGHT[name]
 
 
 def imports(module):

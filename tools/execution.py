@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+from traitlets.config import Config
 
 KERNEL_ENVIRONMENT = {
     "PRMIMO_QUICK": "0",  # the book has its full draws, wherever it is run
@@ -20,6 +21,8 @@ KERNEL_ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
 }
 CELL_SECONDS = 1800
+# Without it, every kernel warns that its connection is not encrypted.
+ENCRYPTED = Config({"KernelManager": {"transport_encryption": "auto"}})
 
 
 class NotebookError(Exception):
@@ -41,6 +44,7 @@ def execute(
     """Run every cell in place. `settings` override the kernel's environment."""
     client = NotebookClient(
         notebook,
+        config=ENCRYPTED,
         timeout=CELL_SECONDS,
         kernel_name="python3",
         record_timing=False,

@@ -15,6 +15,7 @@ from tools.stored import ROOT, tidy
 MODE = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))["execute"]
 PAGES = {
     "conf.py": "extensions = ['myst_nb', 'tools.site.fresh', 'tools.site.rebuild']\n"
+    "source_suffix = {'.rst': None}\n"  # other tests' parsers alter Sphinx's default
     f"myst_heading_anchors = 2\nnb_execution_mode = {MODE['execute_notebooks']!r}",
     "index.md": "# Book\n```{toctree}\none\ntwo\n```\nSee [](one.md#a-part).",
     "one.md": "# One\n## A part\nSome words.",

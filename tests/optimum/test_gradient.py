@@ -26,6 +26,7 @@ def finite_differences(function, pattern, step=1e-5):
 
 
 @every_link
+@pytest.mark.filterwarnings("ignore:there are more receive")
 @pytest.mark.parametrize("snr_db", [-10, 10, 40])
 @pytest.mark.parametrize("on_budget", [False, True])
 def test_rate_and_gradient(link, snr_db, on_budget):
