@@ -8,8 +8,11 @@ from typing import Any
 from .storage import FilePath, Record, check_record, replacing
 
 # Words that a spreadsheet takes for a truth value or a date, such as "Mar 5".
-MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-NOT_TEXT = re.compile(rf"(true|false)\s*$|({MONTHS})[a-z]*\W*\d", re.IGNORECASE)
+MONTHS = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:tember|t)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+NOT_TEXT = re.compile(rf"(true|false)\s*$|({MONTHS})\W*\d", re.IGNORECASE)
 
 
 def write_csv(path: FilePath, record: Record) -> None:

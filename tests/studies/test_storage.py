@@ -181,7 +181,7 @@ def test_the_table_has_a_row_for_each_design_draw_and_snr(tmp_path):
 
 def test_a_name_stays_text_in_a_spreadsheet(tmp_path):
     risky = ["=1+1", "+3 dB", "-x", "@a", "\t=1", "1-2", "1e3", 8, "TRUE", "Mar 5", "'"]
-    plain = ["SOF + CFPA", 'a, "b"\nc', "λ/2", "marginal"]
+    plain = ["SOF + CFPA", 'a, "b"\nc', "λ/2", "marginal", "Decoupled 2"]
     named(*risky, *plain).to_csv(tmp_path / "study.csv")
     rows = read_csv(tmp_path / "study.csv")[::2]
     assert [row["design"] for row in rows] == [f"'{x}" for x in risky] + plain
