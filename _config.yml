@@ -45,13 +45,16 @@ sphinx:
     tools.site.fresh: .
     tools.site.glossary: .
     tools.site.links: .
+    tools.site.module: .
     tools.site.names: .
+    tools.site.numbers: .
     tools.site.rebuild: .
     tools.site.redirects: .
     tools.site.repository: .
     tools.site.search: .
     tools.site.sources: .
     tools.site.version: .
+    tools.print.online: .
     tools.print.pdf: .
     tools.print.solutions: .
     tools.print.stills: .

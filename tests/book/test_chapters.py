@@ -14,6 +14,7 @@ from nbconvert import HTMLExporter
 from tools.course import LESSONS
 from tools.course.slides import EQUATION, SLIDE
 from tools.outline import CITATION, NUMBER, figure_of, figures, has_tag, kind
+from tools.print.pdf import LETTERED
 from tools.stored import CHAPTERS, FOLDED, ROOT, read_current, tidy
 from tools.tolerance import tolerances
 
@@ -23,14 +24,7 @@ every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 IGNORED = "nbval-ignore-output"
 PRINTERS = ("print", "plots.table")
 DRAWING = ("Figure", "Slider", "Table")
-PREFIXES = {
-    "index": "0",
-    "in_an_hour": "H",
-    "sof_details": "A",
-    "ray_conventions": "B",
-    "assignment": "C",
-    "hand_in": "D",
-}
+PREFIXES = {"index": "0", "in_an_hour": "H", **dict(zip(LETTERED, "ABCD", strict=True))}
 
 
 def cells(path, cell_type):
@@ -212,6 +206,8 @@ def test_folding_follows_the_tags(path):
     notebook = nbformat.read(path, 4)
     folded = copy.deepcopy(notebook)
     tidy(folded)
+    for cell in notebook.cells:
+        cell.metadata.get("tags", []).sort()  # an editor adds a tag at the end
     assert folded.cells == notebook.cells, "run make refresh STALE=1"
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tools.browser import driver, runtime
+from tools.contents import BOOK, book_title
 from tools.stored import CHAPTERS, ROOT
 
 SAMPLE = ("01", "05", "17")  # the first chapter, the paper's method, and the last
@@ -27,6 +28,11 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("sample", False):
         config.hook.pytest_deselected(items=list(filter(is_left_out, items)))
         items[:] = [item for item in items if not is_left_out(item)]
+
+
+def pytest_runtest_setup():
+    if book_title() != BOOK:
+        pytest.skip("these describe the whole book; a module's build checks its links")
 
 
 def pytest_generate_tests(metafunc):

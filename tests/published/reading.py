@@ -38,11 +38,12 @@ def downloaded(page):
 def expect_the_books_numbers(notebook, path):
     """Exercises and their solutions are numbered by chapter, as on the website."""
     chapter, text = int(path.name[:2]), path.read_text("utf-8")
-    count = text.count("{exercise}")
+    labels = re.findall(r":label: (ex-[\w-]+)", text)
     titles = notebook.locator(".myst-exercise-title")
-    for k in range(1, count + 1):
+    for k, label in enumerate(labels, start=1):
         name = re.compile(rf"^\s*(Solution to )?Exercise\s{chapter}\.{k}\b")
-        expect(titles.filter(has_text=name)).to_have_count(2, timeout=SOON)
+        count = 1 + len(re.findall(rf"{{solution}} {label}(?![\w-])", text))
+        expect(titles.filter(has_text=name)).to_have_count(count, timeout=SOON)
 
 
 def solution_outputs(page):

@@ -18,6 +18,7 @@ from reading import (
 )
 
 from tools.browser import driver, edition, runtime
+from tools.contents import for_students
 from tools.course import HAND_IN, LESSONS
 from tools.outline import figures, has_tag
 from tools.stored import CHAPTERS, ROOT
@@ -61,7 +62,8 @@ def test_every_notebook_links_to_its_copy_with_figures_and_its_worksheet():
         )
         assert linked[: len(own)] == own
         assert all((EDITION_FILES / name).is_file() for name in linked)
-        stored, copy = (nbformat.read(p, 4) for p in (path, EDITION_FILES / own[0]))
+        stored = for_students(nbformat.read(path, 4))
+        copy = nbformat.read(EDITION_FILES / own[0], 4)
         assert [c.source for c in copy.cells] == [c.source for c in stored.cells]
         assert json.dumps(copy).count("<figcaption") >= len(figures(stored))
 
@@ -70,14 +72,15 @@ def test_a_notebook_shows_no_markup_and_its_links_lead_somewhere(
     page, site, chosen_notebook
 ):
     notebook = follow_link(page, site, f"chapters/{chosen_notebook.name}")
-    source = chosen_notebook.read_text("utf-8")
+    copy = EDITION_FILES / "chapters" / chosen_notebook.name  # less removed solutions
+    source = copy.read_text("utf-8")
     solutions = source.count("{solution}")
     expect(notebook.get_by_text("Solution to")).to_have_count(solutions, timeout=SOON)
     page.wait_for_function(DRAWN)
     text = "\n".join(notebook.locator(".jp-MarkdownCell").all_inner_texts())
     assert re.findall(MARKUP, text) == []
     if chosen_notebook in LESSONS:
-        expect_the_books_numbers(notebook, chosen_notebook)
+        expect_the_books_numbers(notebook, copy)
     assert notebook.locator(".katex-error").count() == 0
     assert notebook.locator(".katex-display").count() >= source.count("begin{equation")
     assert notebook.locator("details:not([open])").count() >= solutions

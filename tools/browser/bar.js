@@ -14,6 +14,11 @@ const TROUBLE = {
   crashed: "Python has crashed. Choose Kernel → Restart Kernel.",
 };
 
+// A lecturer's module may leave that page out: edition.py sets HAS_HELP.
+function helpLink(words, target) {
+  return HAS_HELP ? `<a href="${BOOK}docs/browser.html" target="${target}">${words}</a>` : "";
+}
+
 function explainServer() {
   document.body.innerHTML = `<main id="book-needs-server">
     <h1>The browser edition needs a server</h1>
@@ -21,7 +26,7 @@ function explainServer() {
     In the folder that holds the book's <code>index.html</code>, run</p>
     <pre>python serve.py</pre>
     <p>Then open <code>http://127.0.0.1:8000</code> and follow the link again.
-    <a href="${BOOK}docs/browser.html">More about the browser edition</a></p></main>`;
+    ${helpLink("More about the browser edition", "_self")}</p></main>`;
 }
 
 function addBar() {
@@ -34,7 +39,7 @@ function addBar() {
     <span id="book-status" role="status">Loading…</span>
     <span id="book-newer" hidden>The book has a newer version of this notebook.
       <button id="book-update">Open it, and keep mine</button></span>
-    <a href="${BOOK}docs/browser.html" target="_blank">Help</a>
+    ${helpLink("Help", "_blank")}
     <a href="${BOOK}index.html" target="_blank">The book</a>
     <span id="book-copy" role="alert"></span>`;
   document.body.prepend(bar);

@@ -13,7 +13,8 @@ from typing import Any
 from nbformat import NotebookNode
 
 from .. import wheels
-from ..contents import book_title
+from ..contents import book_title, left_out
+from ..stored import ROOT
 from . import files, runtime
 
 FOLDER = "browser"  # inside the built book
@@ -123,7 +124,8 @@ def _run_jupyterlite(source: Path, target: Path) -> None:
 
 def _add_scripts(lab: Path) -> None:
     """Add ours before JupyterLite's, which must not start until they have run."""
-    tags = ""
+    has_help = ROOT / "docs" / "browser.md" not in left_out()
+    tags = f"<script>const HAS_HELP = {json.dumps(has_help)};</script>"
     for file in (Path(__file__).parent / name for name in ADDED):
         shutil.copyfile(file, lab / file.name)
         link = f"{file.name}?{zlib.crc32(file.read_bytes())}"  # never a cached old one

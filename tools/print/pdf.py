@@ -7,9 +7,16 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util.texescape import escape
 
-NAME = "pattern-reconfigurable-mimo.pdf"
+from ..contents import book_title, credit, left_out
+from ..course import number_of
+
+NAME = f"{nodes.make_id(book_title()) or 'book'}.pdf"
+LETTERED = ["sof_details", "ray_conventions", "assignment", "hand_in"]  # A, B, C, D
 
 
 def current_pdf(root: Path, build: Path) -> Path | None:
@@ -24,7 +31,8 @@ def current_pdf(root: Path, build: Path) -> Path | None:
 def copy_to_site(app: Sphinx) -> None:
     if app.builder.format == "html":
         site = Path(app.outdir)
-        (site / NAME).unlink(missing_ok=True)
+        for old in site.glob("*.pdf"):  # under this title or an earlier one
+            old.unlink()
         if pdf := current_pdf(Path(app.srcdir), site.parent):
             site.mkdir(parents=True, exist_ok=True)
             shutil.copy(pdf, site / NAME)
@@ -56,8 +64,19 @@ class DropFoldedCells(SphinxPostTransform):
                     cell.parent.remove(cell)
 
 
+class DropTolerances(SphinxPostTransform):
+    """A tag becomes a class, and LaTeX takes the "%" of `within-3%` for a comment."""
+
+    default_priority = 5
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        for cell in self.document.findall(nodes.container):
+            cell["classes"] = [name for name in cell["classes"] if "%" not in name]
+
+
 class NumberChapters(SphinxPostTransform):
-    """Number the chapters that the site numbers, and letter the appendix notebooks.
+    """Give each lesson its number, and each appendix notebook its letter.
 
     Those are the pages with figures, whose numbers start with the chapter's.
     """
@@ -66,21 +85,38 @@ class NumberChapters(SphinxPostTransform):
     formats = ("latex",)
 
     def run(self, **kwargs: Any) -> None:
-        start = r"\appendix"
         for page in self.document.findall(addnodes.start_of_file):
-            name = page["docname"]
-            notebook = str(self.env.doc2path(name)).endswith(".ipynb")
-            lettered = notebook and page.parent.get("caption") == "Appendices"
-            depth = 2 if lettered or name in self.env.toc_secnumbers else -1
-            commands = rf"\setcounter{{secnumdepth}}{{{depth}}}"
-            if lettered:
-                commands, start = start + commands, ""
-            page.insert(0, nodes.raw("", commands, format="latex"))
+            path = Path(self.env.doc2path(page["docname"]))
+            if number := number_of(path):
+                command = rf"\booknumber{{{number}}}"
+            elif path.stem in LETTERED:
+                command = rf"\bookletter{{{LETTERED.index(path.stem) + 1}}}"
+            else:
+                command = r"\setcounter{secnumdepth}{-1}"
+            page.insert(0, nodes.raw("", command, format="latex"))
+
+
+def describe_module(app: Sphinx, config: Config) -> None:
+    """Give the title page a module's credit, and say if chapters are left out."""
+    config.latex_elements["maketitle"] += f"{{{credit()}}}"
+    if any(map(number_of, left_out())):
+        config.latex_elements["preamble"] += "\\bookwholefalse\n"
+
+
+def escape_title(app: Sphinx, env: BuildEnvironment) -> None:
+    """Jupyter Book would hand LaTeX the "&" of a title as it stands."""
+    if app.builder.format == "latex":
+        root, file, _, *rest = app.config.latex_documents[0]
+        title = escape(book_title(), "xelatex")
+        app.config.latex_documents[0] = (root, file, title, *rest)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", describe_module)
+    app.connect("env-updated", escape_title)
     app.connect("builder-inited", copy_to_site)
     app.connect("html-page-context", add_button, priority=502)  # after the theme's
     app.add_post_transform(DropFoldedCells)
+    app.add_post_transform(DropTolerances)
     app.add_post_transform(NumberChapters)
     return {"parallel_read_safe": True}

@@ -6,6 +6,8 @@ wrap them again in `split`, where both are errors.
 """
 
 import re
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -42,8 +44,18 @@ def read_equations(app: Sphinx, doctree: nodes.document) -> None:
     app.env.metadata[app.env.docname]["equations"] = numbers
 
 
+@cache
+def written_numbers(root: Path) -> set[str]:
+    """The numbers in all the chapters' files, published or not."""
+    files = [*root.glob("chapters/*.ipynb"), *root.glob("chapters/*.md")]
+    return set(TAG.findall("".join(file.read_text("utf-8") for file in files)))
+
+
 class LinkEquations(SphinxPostTransform):
-    """Link "(8)" to that equation: on the same page if it is there, else its first."""
+    """Link "(8)" to that equation: on the same page if it is there, else its first.
+
+    If it is on a page that `_toc.yml` leaves out, the citation stays plain text.
+    """
 
     default_priority = 2
 
@@ -62,16 +74,17 @@ class LinkEquations(SphinxPostTransform):
             number = citation[1]
             if not prose.is_plain(*citation.span()):
                 continue
-            if number not in pages:
+            if number in pages:
+                page = here if here in pages[number] else pages[number][0]
+                address = self.app.builder.get_relative_uri(here, page)
+                address += f"#{anchor(number)}"
+                prose.link(*citation.span(), address, "bookequation")
+            elif number not in written_numbers(Path(self.env.srcdir)):
                 logger.warning(
                     f"{here} cites ({number}), but no equation has that number. "
                     f"If it is no citation, write it as math: $({number})$",
                     location=paragraph,
                 )
-                continue
-            page = here if here in pages[number] else pages[number][0]
-            address = self.app.builder.get_relative_uri(here, page)
-            prose.link(*citation.span(), f"{address}#{anchor(number)}", "bookequation")
 
 
 class LabelEquations(SphinxPostTransform):

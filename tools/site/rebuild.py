@@ -63,6 +63,16 @@ def start(app: Sphinx) -> None:
         last.update(json.loads(record.read_text("utf-8")))
     record.unlink(missing_ok=True)
     this["machinery"] = machinery(app)
+    if app.builder.format == "html" and not only_text_changed():
+        remove_pages(Path(app.outdir))
+
+
+def remove_pages(site: Path) -> None:
+    """All are about to be written. Sphinx would keep any that has left `_toc.yml`."""
+    for folder in ("chapters", "docs", "_sources"):
+        shutil.rmtree(site / folder, ignore_errors=True)
+    for name in ("index.html", "py-modindex.html"):
+        (site / name).unlink(missing_ok=True)
 
 
 def pages_to_read(app: Sphinx, env: BuildEnvironment, *_: Any) -> set[str]:

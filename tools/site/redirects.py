@@ -1,6 +1,7 @@
 """Sphinx extension: keep the addresses of pages and sections that have moved."""
 
 import json
+from collections.abc import Container
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -108,9 +109,13 @@ def address(target: str) -> str:
     return f"{page}.html{mark}{anchor}"
 
 
-def script(page: str) -> str:
+def script(page: str, published: Container[str]) -> str:
     """JavaScript that forwards a reader who asks `page` for what it no longer has."""
-    moved = {old: address(new) for old, new in SECTIONS.get(page, {}).items()}
+    moved = {
+        old: address(new)
+        for old, new in SECTIONS.get(page, {}).items()
+        if f"chapters/{new.partition('#')[0]}" in published
+    }
     otherwise = address(PAGES[page]) if page in PAGES else None
     return FORWARD.substitute(moved=json.dumps(moved), otherwise=json.dumps(otherwise))
 
@@ -118,14 +123,15 @@ def script(page: str) -> str:
 def forward_sections(app: Sphinx, page: str, *_: Any) -> None:
     name = page.removeprefix("chapters/")
     if name in SECTIONS and name not in PAGES:
-        app.add_js_file(None, body=script(name))
+        app.add_js_file(None, body=script(name, app.env.found_docs))
 
 
 def write_stubs(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         for old, new in PAGES.items():
             if f"chapters/{new}" in app.env.found_docs:
-                stub = STUB.substitute(script=script(old), address=address(new))
+                forward = script(old, app.env.found_docs)
+                stub = STUB.substitute(script=forward, address=address(new))
                 Path(app.outdir, "chapters", address(old)).write_text(stub, "utf-8")
 
 

@@ -42,16 +42,14 @@ def add_entries(app: Sphinx, error: Exception | None) -> None:
     index = js_index.loads(file.read_text("utf-8"))
     pages, glossary = index["docnames"], app.env.metadata[GLOSSARY]
     for term, (page, heading) in glossary["taught"].items():
-        if page not in pages:
-            continue  # a broken link, of which MyST has warned
-        headings = app.env.metadata[page]["myst_slugs"]
-        _, section, _ = headings.get(heading, (0, "", ""))
         entry, _ = glossary["terms"][term]
+        places = [(pages.index(GLOSSARY), entry, True)]  # True for a main entry
+        if page in pages:  # a module may leave it out
+            headings = app.env.metadata[page]["myst_slugs"]
+            _, section, _ = headings.get(heading, (0, "", ""))
+            places.insert(0, (pages.index(page), section, True))
         for query in queries(term):
-            index["indexentries"][query] = [
-                (pages.index(page), section, True),  # True for a main entry
-                (pages.index(GLOSSARY), entry, True),
-            ]
+            index["indexentries"][query] = places
     file.write_text(js_index.dumps(index), "utf-8")
 
 
