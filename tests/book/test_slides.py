@@ -7,11 +7,13 @@ import pytest
 from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
 
-from prmimo_lite import sliders
+from prmimo_lite import plots, sliders
 from tools.course import LESSONS
 from tools.course.prose import blocks
 from tools.course.questions import Question, question
+from tools.course.room import smallest_font
 from tools.course.slides import SLIDE, SUMMARY, deck
 from tools.outline import split_at_exercises
 
@@ -125,6 +127,83 @@ def test_the_notes_are_the_prose_that_leads_to_a_slide_and_that_discusses_it():
     assert found == ["Before a. About 1.", "Ours Before b. After b.", "Before c."]
 
 
+def notes(*cells):
+    return slides(*cells, part=".notes")
+
+
+def printing():
+    return new_code_cell("y\n" * 4, outputs=[new_output("stream", text="2")])
+
+
+def test_what_code_printed_is_discussed_on_that_code_s_slide():
+    after = comment("b", "It is 2.\n\nNow b.")
+    assert notes(comment("a", "A."), printing(), after) == ["A. It is 2.", "Now b."]
+
+
+def test_an_equation_and_its_code_share_only_the_paragraph_between_them():
+    equation = comment("a", "Derive.\n\n$$\nx \\tag{1}\n$$\n\nTry it.\n\n(Aside.)")
+    first, second = notes(equation, printing(), text("It is 2.\n\nSo."))
+    assert first.startswith("Derive.") and first.endswith("Try it. (Aside.)")
+    assert second == "Try it. (Aside.) It is 2. So."
+
+
+def test_a_cell_of_text_that_more_text_follows_stays_with_the_slide_before():
+    found = notes(figure(1), text("One.\n\nTwo."), comment("b", "B."), figure(2))
+    assert found == ["One. Two.", "B."]
+
+
+def test_a_paragraph_is_also_in_the_notes_of_the_figure_that_it_cites():
+    found = notes(figure(1), figure(2), text("See Figure 1.1."))
+    assert found[0] == "See Figure 1.1."
+
+
+def test_a_section_with_no_slide_leads_to_the_next_and_a_subsection_ends_the_last():
+    cells = [
+        comment("a", "A."),
+        text("### More\n\nMore of a.\n\n## Why b\n\nBecause."),
+        comment("b", "## B\n\nB."),
+        text("## An optional proof\n\nProof."),
+    ]
+    assert notes(*cells) == ["A. More of a.", "Because. B."]
+
+
+def picture(inches, source=""):
+    """A cell that draws a figure of the book's width, and this height."""
+    tag = plots.image_tag(Image.new("RGB", (960, round(150 * inches))), "A box.")
+    output = new_output("display_data", {"text/html": tag + "picture"})
+    return new_code_cell(source, outputs=[output])
+
+
+@pytest.mark.parametrize(
+    ("source", "points"),
+    [
+        ("ax.text(0, 0, 'x', fontsize=14); plt.figure(figsize=(6.4, 3))", 10),
+        ("ax.plot(x, markersize=6); rng.normal(size=3)", 10),
+        ("ax.legend(title_fontsize=9.5)", 9.5),
+        ("ax.tick_params(labelsize=9); ax.text(0, 0, 'x', size=8)", 8),
+        ("ax.legend(prop={'size': 7})", 7),
+        ("ax.xaxis.label.set_size(9)", 9),
+    ],
+)
+def test_the_smallest_font_is_read_from_the_code_that_draws(source, points):
+    assert smallest_font(source) == points
+
+
+def test_a_tall_picture_takes_the_slide_s_height_and_sooner_with_small_labels():
+    assert not slides(picture(4.4), part=".tall")
+    assert slides(picture(4.4, "ax.legend(fontsize=9)"), part=".tall")
+    assert slides(picture(5), part=".tall")
+
+
+def test_a_picture_that_equations_would_crowd_gets_its_own_slide():
+    points = "<!-- slide: a\n- $x$ is heat\n- It rises\n-->"
+    equation = text(f"$$\nx \\tag{{1}}\n$$\n\n{points}")
+    assert len(slides(equation, picture(3))) == 1
+    first, second = slides(equation, picture(4.4))
+    assert "tag{1}" in first and first.endswith("is heat")
+    assert second == "It rises picture"
+
+
 def test_a_question_comes_before_the_slide_that_answers_it():
     asking = "Predict, then move the slider: why?"
     wanted = ["Why?", "point a figure 1"]
@@ -158,7 +237,8 @@ def test_every_deck_has_its_chapter_s_points_prose_and_questions(path):
     prose = "\n\n".join(cell.source for cell in lesson if cell.cell_type == "markdown")
     page = deck(new_notebook(cells=[*lesson, text("## Exercises")]), 1)
     soup = BeautifulSoup(page, "html.parser")
-    assert len(soup.select(".points")) == len(SLIDE.findall(prose))
+    points = "\n".join(points for _, points in SLIDE.findall(prose))
+    assert len(soup.select(".points li")) == len(re.findall(r"(?m)^ *- ", points))
 
     predictions = [x for x in blocks(prose) if re.search(r"\bPredict\b", x)]
     assert predictions, "the lesson needs a sentence that starts with 'Predict'"
@@ -168,5 +248,6 @@ def test_every_deck_has_its_chapter_s_points_prose_and_questions(path):
     assert all(x.strip() for x in notes)
     spoken = " ".join(notes)
     assert re.findall(r":::|slide:|\$|\]\(", spoken) == []
-    openings = (re.match(r"[A-Z][a-z ,]{15,}", block) for block in blocks(prose))
+    taught = re.match(r"(?s).*<!-- slide:.*?(?=\n## |\Z)", prose)[0]
+    openings = (re.match(r"[A-Z][a-z ,]{15,}", block) for block in blocks(taught))
     assert [x[0] for x in openings if x and x[0] not in spoken] == []

@@ -1,21 +1,30 @@
 """The site offers the kit, the slides work offline, and the worksheets run."""
 
+import re
+import subprocess
+import unicodedata
+from collections import Counter
+from pathlib import Path
 from zipfile import ZipFile
 
 import nbformat
 import pytest
+from nbformat.v4 import new_notebook
 from playwright.sync_api import expect
 
 from tools.browser import edition
 from tools.course import ARCHIVE, FOLDER, HAND_IN, LESSONS, WHEEL
 from tools.course.kit import COURSE
 from tools.course.pages import GUIDES
+from tools.course.room import STYLE, smallest_font
 from tools.execution import execute
 from tools.outline import figures, has_tag, split_at_exercises
 from tools.stored import ROOT
 
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
 HTML = ROOT / "_build" / "html"
+SURVEY = Path(__file__).with_name("survey_slides.js").read_text("utf-8")
+DPI = STYLE["figure.dpi"]
 
 
 def test_the_teaching_page_links_to_the_whole_kit_and_the_archive_holds_it():
@@ -52,37 +61,63 @@ def test_a_chapter_s_page_gives_its_worksheet_and_its_slides(site, open_page):
     page.close()
 
 
-@every_lesson
-def test_a_deck_works_from_a_file_and_every_slide_fits(path, open_page):
-    page = open_page((COURSE / "slides" / f"{path.stem}.html").as_uri())
+def open_deck(open_page, path, query=""):
+    page = open_page((COURSE / "slides" / f"{path.stem}.html").as_uri() + query)
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.wait_for_selector(".reveal.ready")
-    shown = " ".join(page.locator("figcaption").all_text_contents())
-    lesson = nbformat.v4.new_notebook(
-        cells=split_at_exercises(nbformat.read(path, 4))[0]
+    return page
+
+
+def letters(text):
+    """How often each character occurs. A PDF orders columns and ligatures its way."""
+    return Counter("".join(unicodedata.normalize("NFKC", text).split()))
+
+
+def expect_to_print_whole(page, slides):
+    """Each page of the PDF has all the text of its slide, and nothing sticks out."""
+    pdf = page.pdf(prefer_css_page_size=True)
+    read = subprocess.run(
+        ["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True
     )
-    assert [n for n, _ in figures(lesson) if f"Figure {n}." not in shown] == []
+    pages = read.stdout.decode().split("\f")[:-1]
+    assert len(pages) == len(slides)
+    for slide, printed in zip(slides, pages, strict=True):
+        assert not letters(slide["text"]) - letters(printed), slide["heading"]
+    page.emulate_media(media="print")  # equations and pictures are not text
+    for slide, printed in zip(slides, page.evaluate(SURVEY, True), strict=True):
+        assert printed["outside"] == [], slide["heading"]
+        assert printed["drawings"] == slide["drawings"], slide["heading"]
+
+
+@every_lesson
+def test_every_slide_fits_can_be_read_and_prints_whole(path, open_page):
+    page = open_deck(open_page, path)
+    lesson = new_notebook(cells=split_at_exercises(nbformat.read(path, 4))[0])
+    fonts = {
+        found[0]: smallest_font(cell.source)
+        for cell in lesson.cells
+        for found in figures(new_notebook(cells=[cell]))
+    }
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("[data-mjx-error], [fill=red]").count() == 0
-    for _ in range(page.locator("section").count()):
-        slide = page.locator("section.present")
-        assert slide.evaluate("s => s.scrollHeight <= 720 && s.scrollWidth <= 1280")
-        text = slide.inner_text()
-        for code in slide.locator("pre").all_inner_texts():  # may have a backslash
-            text = text.replace(code.strip(), "")
-        assert "\\" not in text and "$" not in text
-        if slide.locator("[data-play]").count():
-            slide.get_by_role("button", name="Play").click()
-            slide.get_by_role("button", name="Pause").click()
-        assert "Not attempted" not in slide.inner_text()
-        if slide.locator(".body").count():
-            assert (
-                float(slide.locator(".body").evaluate("b => b.style.zoom || 1")) > 0.6
-            )
-        assert (
-            slide.locator("figcaption").count() == slide.locator("img:visible").count()
-        )
-        page.keyboard.press("ArrowRight")
-    assert page.evaluate("Reveal.isLastSlide()") and page.faults == []
+    slides = page.evaluate(SURVEY, False)
+    assert {slide["figure"] for slide in slides} - {""} == fonts.keys()
+    for slide in slides:
+        assert slide["outside"] == [] and slide["font"] >= 16, slide["heading"]
+        assert not re.search(r"[\\$]", slide["prose"]), slide["heading"]
+        assert "Not attempted" not in slide["text"]
+        assert len(slide["scales"]) == slide["captions"]
+        for scale in slide["scales"]:  # a question shows the next slide's figure
+            font = fonts[next(x["figure"] for x in slides[slide["k"] :] if x["figure"])]
+            assert font * DPI / 72 * scale >= 16, slide["heading"]
+    expect_to_print_whole(page, slides)
+    assert page.faults == []
+    page.close()
+
+
+def test_the_address_of_reveal_s_view_for_print_prints_the_same(open_page):
+    page = open_deck(open_page, LESSONS[-1], "?print-pdf")
+    expect_to_print_whole(page, page.evaluate(SURVEY, False))
     page.close()
 
 
@@ -125,13 +160,57 @@ def test_a_slider_reached_by_keyboard_keeps_its_arrows_but_not_the_remote(deck):
     assert slide_number(deck) == start + 1
 
 
-def test_the_speaker_s_window_shows_the_notes_from_a_file(deck):
+def test_a_finger_on_a_slider_moves_it_and_elsewhere_turns_the_slide(deck):
+    touch = deck.context.new_cdp_session(deck)
+    touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def swipe_left(element):
+        box = element.bounding_box()
+        y = box["y"] + box["height"] / 2
+        for k in range(10):
+            point = {"x": box["x"] + box["width"] * (0.99 - 0.11 * k), "y": y}
+            kind = "touchMove" if k else "touchStart"
+            touch.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]}
+            )
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    start = slide_number(deck)
+    slider = deck.locator("section.present .book-slider input")
+    slider.press("End")
+    swipe_left(slider)
+    expect(slider).to_have_value("0")
+    assert slide_number(deck) == start
+    swipe_left(deck.locator("section.present img:visible"))
+    assert slide_number(deck) == start + 1
+
+
+def test_the_speaker_s_window_shows_the_notes_and_shares_the_sliders(deck):
     notes = deck.locator("section.present .notes")
     expect(notes).to_be_hidden()
+    room = deck.locator("section.present .book-slider")
+    room.locator("input").fill("2")
+    room.locator("input").blur()
     with deck.expect_popup() as popup:
         deck.keyboard.press("s")
     shown = popup.value.locator(".speaker-controls-notes .value")
     expect(shown).to_contain_text(notes.text_content().strip()[:20], timeout=90_000)
+    speaker = popup.value.frame_locator("#current-slide iframe").locator(
+        "section.present .book-slider"
+    )
+
+    def expect_frame(slider, k):
+        expect(slider.locator("img").nth(k)).to_be_visible(timeout=90_000)
+        expect(slider.locator("input")).to_have_value(str(k))
+
+    expect_frame(speaker, 2)
+    speaker.locator("input").fill("1")
+    expect_frame(room, 1)
+    room.locator("input").fill("0")
+    expect_frame(speaker, 0)
+    speaker.get_by_role("button", name="Play").click()
+    expect(room.locator("input")).not_to_have_value("0", timeout=90_000)
+    speaker.get_by_role("button", name="Pause").click()
     popup.value.close()
 
 
@@ -142,6 +221,16 @@ def test_a_guide_works_from_a_file(name, open_page):
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("[data-mjx-error], [fill=red]").count() == 0
     assert ":::" not in page.inner_text("main") and page.faults == []
+    page.close()
+
+
+def test_the_plan_s_link_to_a_worksheet_saves_it(open_page):
+    page = open_page((COURSE / "plan.html").as_uri())
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Worksheet", exact=True).first.click()
+    assert download.value.suggested_filename == LESSONS[0].name
+    sheet = COURSE / "worksheets" / LESSONS[0].name
+    assert download.value.path().read_bytes() == sheet.read_bytes()
     page.close()
 
 

@@ -13,8 +13,9 @@ import yaml
 from nbformat import NotebookNode
 
 from .. import wheels
-from ..stored import ROOT, read_current
-from . import FOLDER, LESSONS, LIBRARIES, REQUIREMENTS, WHEEL, number_of, pages
+from ..contents import read_published
+from ..stored import ROOT
+from . import FOLDER, LIBRARIES, REQUIREMENTS, WHEEL, number_of, pages
 from .book import Book
 from .slides import deck
 from .worksheets import handout
@@ -43,6 +44,8 @@ def book_address(root: Path) -> str:
 def copy_assets(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     shutil.copy(Path(__file__).parents[1] / "site" / "static" / "play.js", folder)
+    for name in ("deck.css", "deck.js"):
+        shutil.copy(Path(__file__).with_name(name), folder)
     for package, patterns in ASSETS.items():
         for file in distribution(package).files or []:
             if any(file.match(pattern) for pattern in patterns):
@@ -71,8 +74,10 @@ def write(notebooks: Mapping[Path, NotebookNode], folder: Path, address: str) ->
 def main() -> None:
     try:
         address = book_address(ROOT)
-        notebooks = read_current()
+        notebooks = read_published()
     except ValueError as error:
         sys.exit(str(error))
+    shutil.rmtree(COURSE, ignore_errors=True)
     write(notebooks, COURSE, address)
-    print(f"The kit for {len(LESSONS)} lessons is in {COURSE}: see its README.md")
+    lessons = [path for path in notebooks if number_of(path)]
+    print(f"The kit for {len(lessons)} lessons is in {COURSE}: see its README.md")
