@@ -8,6 +8,7 @@ from functools import cache
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 
@@ -15,7 +16,7 @@ from prmimo_lite import __version__, plots
 from tools.course import HAND_IN, LESSONS, LIBRARIES, WHEEL, kit
 from tools.course.book import Book
 from tools.course.pages import GUIDES
-from tools.course.prose import only_prose
+from tools.course.prose import markdown, only_prose
 from tools.course.worksheets import LONG_SET_UP, citations, handout, to_download
 from tools.outline import figures, has_tag, split_at_exercises
 from tools.site import downloads
@@ -126,6 +127,22 @@ def test_a_worksheet_asks_for_the_extra_plots_but_for_any_ipywidgets():
     assert set(LIBRARIES) == {re.sub("(?<=ipywidgets).*", "", x) for x in plots}
 
 
+@cache
+def anchors(file):
+    """The sections of a page, or of a notebook as Jupyter names them."""
+    if file.suffix == ".html":
+        return re.findall(r'<h\d id="(.+?)"', file.read_text("utf-8"))
+    rendered = markdown().render(prose(nbformat.read(file, 4).cells))
+    page = BeautifulSoup(rendered, "html.parser")
+    return [heading.text.replace(" ", "-") for heading in page.select("h1, h2, h3, h4")]
+
+
+def leads_somewhere(file, link):
+    name, _, section = link.partition("#")
+    target = (file.parent / name).resolve()
+    return target.exists() and (not section or section in anchors(target))
+
+
 @either_address
 def test_the_kit_has_every_file_that_it_links_to_and_no_solution(address, tmp_path):
     kit.write(book(address).notebooks, tmp_path, address)
@@ -137,13 +154,15 @@ def test_the_kit_has_every_file_that_it_links_to_and_no_solution(address, tmp_pa
             text = file.read_text("utf-8")
         assert re.findall(r":::|worked_solution|\*\*Solution|slide:", text) == []
         links[file] = re.findall(r"\]\(([^)]+)\)", only_prose(text))
-    for file in (tmp_path / name for name in GUIDES.values()):
+    for file in [*tmp_path.glob("*.html"), *tmp_path.glob("pages/*.html")]:
         links[file] = re.findall(r'(?:href|src)="(.+?)"', file.read_text("utf-8"))
     assert set(GUIDES.values()) <= set(links[tmp_path / "README.md"])
     assert f"slides/{LESSONS[0].stem}.html" in links[tmp_path / "plan.html"]
     for file, found in links.items():
-        local = [x.partition("#")[0] for x in found if not re.match("https?:|data:", x)]
-        assert [x for x in local if not (file.parent / x).exists()] == [], file.name
+        local = [x for x in found if not re.match("https?:|data:", x)]
+        assert [x for x in local if not leads_somewhere(file, x)] == [], file.name
+        if file.suffix == ".html":  # a browser would show a notebook as JSON
+            assert [x for x in local if ".ipynb" in x] == [], file.name
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda p: p.stem)

@@ -16,7 +16,7 @@ from ..outline import figure_of, has_tag
 from ..pictures import shown_image
 from ..stored import CHAPTERS, ROOT
 from . import HAND_IN, number_of
-from .prose import EQUATION, HEADING, TAG, blocks, slug
+from .prose import EQUATION, HEADING, TAG, blocks, jupyter_slug, slug
 
 # The paper's problems. P2 is missing, because its equation is in letters that no
 # exercise uses: the paragraph that first names it is taken instead.
@@ -85,6 +85,9 @@ class Book:
         if self.address or page.suffix != ".ipynb" or not self.holds(page):
             return self.on_the_web(page, section)
         folder = "worksheets" if page.name == HAND_IN else "chapters"
+        for heading in self._headings(page):
+            if slug(heading) == section:
+                section = jupyter_slug(heading)
         return f"../{folder}/{page.name}#{section}".removesuffix("#")
 
     def _headings(self, page: Path) -> list[str]:

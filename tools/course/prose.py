@@ -89,3 +89,8 @@ def relink(text: str, source: Path, destination: Destination) -> str:
 def slug(heading: str) -> str:
     """The anchor by which a link in the book's Markdown names this heading."""
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def jupyter_slug(heading: str) -> str:
+    """The anchor that Jupyter gives this heading, which keeps capitals and stops."""
+    return re.sub(r"[`*]", "", heading).replace(" ", "-")
