@@ -65,9 +65,23 @@ SECTIONS = {
         "an-antenna-that-pays-for-its-gain": (
             "11_antenna_patterns#two-rules-for-a-real-element"
         ),
+        "what-switching-adds": "11_antenna_patterns#directivity-or-reconfiguration",
+        "ex-11-even": "11_antenna_patterns#exercises",
+    },
+    "12_radiated_power": {
+        "thm-12-bound": "12_radiated_power#a-bound",
+        "ex-12-heat": "12_radiated_power#exercises",
+        "ex-12-profiles": "12_radiated_power#exercises",
+        "ex-12-uncorrelated": "12_radiated_power#exercises",
     },
     "13_coupled_antennas": {
         "what-the-loads-earn": "13_coupled_antennas#what-the-loads-add",
+        "fixed-loads": "13_coupled_antennas#what-the-loads-add",
+        "reconfiguration": "13_coupled_antennas#what-the-loads-add",
+        "the-scoreboard": "13_coupled_antennas#in-decibels",
+        "figure-13-8": "13_coupled_antennas#a-check-against-a-field-solver",
+        "ex-13-power": "13_coupled_antennas#exercises",
+        "ex-13-rival": "13_coupled_antennas#exercises",
     },
     "17_verdict": {
         "with-ideal-parts": "17_verdict#where-the-saving-went",
