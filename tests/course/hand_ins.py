@@ -1,10 +1,16 @@
 """Made-up hand-ins for the marker's tests."""
 
 import io
+import json
+import re
 import zipfile
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from tools.mark.entries import NotANotebook
+from tools.mark.sheet import STARTER as IS_STARTER
+from tools.mark.sheet import Row
 
 RULES = {"budget": "radiated", "n_feeds": 2, "snr_db": 5, "angle_error_deg": 0}
 SET_UP = f"""import numpy as np, prmimo_lite as pr
@@ -27,6 +33,29 @@ def notebook(*sources, name="", printed=""):
     if name is not None:
         cells.insert(0, new_markdown_cell(f"**Name or number:** {name}"))
     return nbformat.writes(new_notebook(cells=cells))
+
+
+def entry(marks, name="", more=""):
+    """An entry to which `row_of` gives these marks, or which with None it holds."""
+    cells = [{"cell_type": "code", "source": f"my_design = {marks}\n{more}"}]
+    if name is not None:
+        cells.insert(0, {"cell_type": "markdown", "source": f"Name or number: {name}"})
+    return json.dumps({"cells": cells})
+
+
+def row_of(file):
+    """Stands in for the marker, and runs nothing."""
+    row = Row(file.name.as_posix(), "held", reason=str(file.problem or "unclear"))
+    if file.notebook and (marks := re.search(r"my_design = (\d+)", file.source)):
+        total = int(marks[1])
+        row = Row(row.file, "marked", 60, 10, total - 10, mean_capacity=25)
+        row.notes = [IS_STARTER] if total == 10 else []
+    elif isinstance(file.problem, NotANotebook) or (
+        file.notebook and not file.is_entry
+    ):
+        row.status = "skipped"
+    row.digest = file.digest
+    return row
 
 
 def zipped(files):

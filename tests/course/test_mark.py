@@ -15,7 +15,7 @@ from hand_ins import CARD, DESIGN, RULES, SET_UP, notebook, write, zipped
 from prmimo_lite.exercises.assignment import check_entry, score
 from prmimo_lite.exercises.assignment.marks import CAPACITY_MARKS, capacity_marks
 from tools.mark import Refusal, environment
-from tools.mark.__main__ import gradebook_path, main, options
+from tools.mark.__main__ import main, new_paths, options
 from tools.mark.folders import gather
 from tools.mark.inside import OWN
 from tools.mark.kernel import Limits, Stopped, in_fresh_kernel
@@ -31,6 +31,7 @@ def read(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.notebooks
 def test_a_class_is_marked_in_real_kernels(tmp_path):
     form = hand_in(DESIGN).replace(FEEDS % 16, FEEDS % 2)
     awkward = notebook(
@@ -76,7 +77,7 @@ def test_a_class_is_marked_in_real_kernels(tmp_path):
     assert marks == [("Zoë Ng", total), ("'=1+1", total), ("cut.ipynb", "")]
     assert "damaged or cut short" in students[2]["look at"]
     assert "seed" not in str(students)
-    assert gradebook_path(tmp_path / "marks.csv").name == "marks-students-2.csv"
+    assert new_paths(tmp_path / "marks.csv")[0].name == "marks-students-2.csv"
 
 
 def only_entry(tmp_path, *sources):
@@ -86,6 +87,7 @@ def only_entry(tmp_path, *sources):
     return file
 
 
+@pytest.mark.notebooks
 def test_a_long_experiment_costs_no_marks(marker, tmp_path, monkeypatch):
     """The marker's clock stands still until the experiment has begun."""
     begun = tmp_path / "begun"
@@ -111,6 +113,7 @@ def wheel(folder, name, version):
     return file_name
 
 
+@pytest.mark.notebooks
 def test_what_an_entry_installs_is_thrown_away(tmp_path, monkeypatch):
     """The lecturer's environment is a scratch one here, with version 1 of `kept`."""
     pytest.importorskip("pip")
@@ -153,6 +156,7 @@ def ended(pid):
     return True
 
 
+@pytest.mark.notebooks
 def test_an_endless_entry_is_ended_with_its_children(tmp_path):
     """The child starts before the clock does, so a slow machine changes nothing."""
     prelude = """import os, pathlib, subprocess, sys
@@ -171,6 +175,7 @@ pathlib.Path("pids").write_text(f"{os.getpid()} {child.pid}")"""
     assert all(map(ended, pids))
 
 
+@pytest.mark.notebooks
 def test_an_entry_is_ended_at_the_memory_limit(tmp_path):
     async def steps(run_code):
         await run_code("import time; time.sleep(600)", NO_LIMIT)
@@ -232,6 +237,11 @@ def test_the_default_rules_are_those_of_the_notebooks(name):
         ([".", "--out=" + "m" * 300], "that name for --out"),
         ([".", "--out=" + "m" * 250], "that name for --out"),
         (["m" * 300], "is not a folder"),
+        ([".", "--resume"], "no marks.csv to resume"),
+        ([".", "--resume", "--out=old.csv"], "not a record"),
+        ([".", "--class-list=old.csv"], "no row of headings"),
+        ([".", "--class-list=missing.csv"], "missing.csv"),
+        ([".", "--column=Quiz"], "needs an export"),
         ([".", "--seed=0"], "must be 1 or more"),
         ([".", "--seconds=nan"], "must be above zero"),
         ([".", "--n-feeds=33"], "past the limit of 32"),

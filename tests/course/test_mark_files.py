@@ -144,6 +144,8 @@ def test_only_a_fair_scorecard_on_the_public_links_counts_as_shown(tmp_path):
 def test_a_students_name_stays_as_it_was_written():
     for name in "1001", "s1001", "May", "Ann Lee 1001", "O'Neil", "李伟", "":
         assert as_student(name) == name
+    for name in "E0123456", "T00123456", "21BCE1234", "Maria 1001", "علی\u200cرضا":
+        assert as_student(name) == name
     for name in "007", "1234567890123", "12e3", "1-2", "May 1", "TRUE", "=A1", "+44 1":
         assert as_student(name) == f"'{name}"
 

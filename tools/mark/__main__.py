@@ -1,4 +1,4 @@
-"""Mark a folder of notebooks, and write two CSV files: python -m tools.mark FOLDER.
+"""Mark a folder of notebooks, and write the marks as CSV: python -m tools.mark FOLDER.
 
 This runs students' code with your own rights, and is no sandbox. Use a machine or an
 account with nothing on it to lose.
@@ -10,9 +10,11 @@ import os
 import secrets
 import sys
 import tempfile
+import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import TextIO
@@ -23,11 +25,12 @@ from prmimo_lite.exercises.assignment.marks import SECONDS
 from prmimo_lite.exercises.assignment.rules import Rules
 from prmimo_lite.studies.threads import one_blas_thread
 
+from .class_list import ClassList, is_equal
 from .folders import File, gather, handed_in
-from .gradebook import results, write_gradebook
+from .gradebook import FULL_MARKS, Result, results, write_gradebook
 from .kernel import Limits
 from .marker import OTHER_RULES, Marker
-from .sheet import Row, Sheet, as_message, printable
+from .sheet import Record, Row, Sheet, as_file_name, as_message, printable, read_record
 
 
 def positive(text: str) -> float:
@@ -47,6 +50,9 @@ def options() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("folder", type=Path, help="the hand-ins, in subfolders too")
     add("--out", type=Path, default="marks.csv", help="a new file (%(default)s)")
+    add("--class-list", type=Path, metavar="FILE", help="or a gradebook's export")
+    add("--column", help="part of the heading under which the export gets the marks")
+    add("--resume", action="store_true", help="mark only what --out lacks")
     add("--seed", type=counting_number, help="not the public 0 (drawn at random)")
     add("--jobs", type=counting_number, help="entries at once (one for each core)")
     add("--seconds", type=positive, default=SECONDS, help="for each run (%(default)s)")
@@ -70,32 +76,54 @@ def say(text: str) -> None:
 def mark_all(
     marker: Marker, files: list[File], sheet: Sheet, jobs: int
 ) -> dict[File, Row]:
-    """Mark `jobs` files at a time, and write their rows in order."""
+    """Mark `jobs` files at a time, and write each row as soon as it is ready."""
+    writing = threading.Lock()
+
+    def mark(file: File) -> Row:
+        row = marker.mark(file)
+        share = "" if row.share is None else f"share {row.share}%"
+        details = "; ".join(filter(None, [share, row.reason, *row.flags, *row.notes]))
+        with writing:
+            if not marker.limits.stop.is_set():  # or Ctrl+C has spoilt this row
+                sheet.write(row)
+                say(f"{row.status:8}{printable(row.file)}: {as_message(details)}")
+        return row
+
     rows = {}
     pool = ThreadPoolExecutor(jobs)
     try:
-        futures = {file: pool.submit(marker.mark, file) for file in files}
+        futures = {file: pool.submit(mark, file) for file in files}
         for file, future in futures.items():
             while not wait([future], timeout=0.5).done:
                 pass  # Windows delivers Ctrl-C only between waits
-            row = rows[file] = future.result()
-            sheet.write(row)
-            share = "" if row.share is None else f"share {row.share}%"
-            details = filter(None, [share, row.reason, *row.flags, *row.notes])
-            say(
-                f"{row.status:8}{printable(row.file)}: {as_message('; '.join(details))}"
-            )
+            rows[file] = future.result()
     finally:
         marker.limits.stop.set()
         pool.shutdown(cancel_futures=True)
     return rows
 
 
-def gradebook_path(out: Path) -> Path:
-    """A new file beside `out`. An old one may hold marks that were typed in."""
+def already_marked(files: list[File], record: Record) -> dict[File, Row]:
+    """The record's rows, but for files that have changed or that the marker failed."""
+    rows = {}
+    for file in files:
+        row = record.rows.get(as_file_name(file.name.as_posix()))
+        if row and row.status != "failed" and row.digest in ("", file.digest):
+            rows[file] = replace(row, file=file.name.as_posix())
+    return rows
+
+
+def new_paths(out: Path) -> list[Path]:
+    """New names for the gradebook and the upload. Old files may hold typed marks."""
     endings = (f"-{k}" if k > 1 else "" for k in count(1))
-    paths = (out.with_name(f"{out.stem}-students{end}.csv") for end in endings)
-    return next(path for path in paths if not path.exists())
+    pairs = (
+        [
+            out.with_name(f"{out.stem}-{kind}{end}.csv")
+            for kind in ("students", "upload")
+        ]
+        for end in endings
+    )
+    return next(pair for pair in pairs if not any(path.exists() for path in pair))
 
 
 def new_csv(path: Path) -> TextIO:
@@ -103,17 +131,54 @@ def new_csv(path: Path) -> TextIO:
     return path.open("x", encoding="utf-8-sig", newline="")
 
 
-def finish(rows: dict[File, Row], out: Path, seconds: float) -> None:
+def open_record(path: Path, record: Record) -> TextIO:
+    if record.width is None:
+        return new_csv(path)
+    is_cut_short = not path.read_bytes().endswith(b"\n")
+    file = path.open("a", encoding="utf-8", newline="")
+    file.write("\r\n" if is_cut_short else "")
+    return file
+
+
+def upload(class_list: ClassList, students: list[Result], path: Path) -> None:
+    """Write the export with its marks, and say what to check before it goes up."""
+    assert class_list.column is not None
+    marks = {x.student: x.total for x in students if x.total is not None}
+    kept = class_list.write_upload(path, marks)
+    heading = class_list.header[class_list.column]
+    say(f"To upload: {path}, with the marks under {heading!r}.")
+    if kept:
+        names = as_message("; ".join(map(str, kept)))
+        say(f"Warning: the export has another grade, which is kept, for {names}.")
+    if class_list.most and not is_equal(class_list.most, FULL_MARKS):
+        say(
+            f"Warning: that column is out of {class_list.most}, and these marks are "
+            f"out of {FULL_MARKS}. They are not scaled."
+        )
+
+
+def finish(
+    rows: dict[File, Row], class_list: ClassList | None, out: Path, seconds: float
+) -> None:
     """Write the gradebook, and say what is left for the lecturer."""
-    students = results(rows)
-    gradebook = gradebook_path(out)
+    students = results(rows, list(class_list.students) if class_list else None)
+    gradebook, to_upload = new_paths(out)
     with new_csv(gradebook) as file:
         write_gradebook(file, students)
     counts = Counter(row.status for row in rows.values())
     summary = ", ".join(f"{number} {status}" for status, number in counts.most_common())
     say(f"{summary}, in {seconds:.0f} s. The marks are in {out}.")
-    empty = sum(student.total is None for student in students)
-    say(f"Students: {len(students)}, with {empty} left for you, in {gradebook}.")
+    listed = [x for x in students if not class_list or x.student in class_list.students]
+    missing = sum(not x.student.hand_ins for x in listed)
+    empty = sum(x.total is None for x in listed) - missing
+    absent = f" and {missing} with no hand-in" if class_list else ""
+    say(f"Students: {len(listed)}, with {empty} left for you{absent}, in {gradebook}.")
+    if unmatched := len(students) - len(listed):
+        say(f"Hand-ins with no sure match on the list: {unmatched}, in its last rows.")
+    if flagged := sum(x.total is not None and bool(x.look_at) for x in students):
+        say(f"Marks that are given, with something to look at: {flagged}.")
+    if class_list and class_list.column is not None:
+        upload(class_list, students, to_upload)
     entries = [row for file, row in rows.items() if file.is_entry]
     other = sum(any(n.startswith(OTHER_RULES) for n in row.notes) for row in entries)
     if other > len(entries) / 2:
@@ -122,7 +187,7 @@ def finish(rows: dict[File, Row], out: Path, seconds: float) -> None:
             "variant, mark them again with its options."
         )
     if counts["failed"]:
-        sys.exit("The marker itself failed on some entries: mark those again.")
+        sys.exit("The marker itself failed on some entries: run again with --resume.")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -135,34 +200,55 @@ def main(arguments: list[str] | None = None) -> None:
         parser.error(f"there are no files in {args.folder}")
     try:
         taken = args.out.exists()
-        gradebook_path(args.out)  # whose name is longer, and is needed only at the end
+        new_paths(args.out)  # which are longer, and are needed only at the end
     except (OSError, ValueError) as error:
         parser.error(f"cannot use that name for --out: {error}")
-    if taken:  # it may hold marks that were typed in
-        parser.error(f"{args.out} exists: move it, or name another file with --out")
+    if taken and not args.resume:  # it may hold marks that were typed in
+        parser.error(
+            f"{args.out} exists: go on with --resume, or name another file with --out"
+        )
+    if args.resume and not taken:
+        parser.error(f"there is no {args.out} to resume: name the record with --out")
+    if args.column and not args.class_list:
+        parser.error("--column needs an export: give it with --class-list")
     if not args.out.parent.is_dir():
         parser.error(f"cannot write {args.out}: there is no folder {args.out.parent}")
-    seed = args.seed or 1 + secrets.randbelow(10**9)
     unpacked = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     with one_blas_thread(), unpacked as scratch:
         try:
             rules = Rules(args.budget, args.n_feeds, args.snr_db, args.angle_error_deg)
+            class_list = args.class_list and ClassList(args.class_list, args.column)
+            record = read_record(args.out) if args.resume else Record()
+            seed = args.seed or record.seed or 1 + secrets.randbelow(10**9)
+            if record.rows and (record.seed, record.rules) != (seed, str(rules)):
+                raise ValueError(
+                    f"{args.out} has seed={record.seed}, {record.rules}: resume with "
+                    "the options of that variant, and no other seed"
+                )
             say("This runs the entries' code with your rights. It is no sandbox.")
             say(f"seed={seed}, {rules}")
             marker = Marker(rules, seed, Limits(args.seconds, args.gigabytes))
             for warning in marker.warnings():
                 say(warning)
             files = gather(args.folder, Path(scratch))
-            file = new_csv(args.out)
+            rows = already_marked(files, record)
+            file = open_record(args.out, record)
         except (ValueError, OSError) as error:
             parser.error(str(error))
         with file:
-            sheet = Sheet(file, rules, seed)
+            sheet = Sheet(file, rules, seed, record.width)
+            left = [f for f in files if f not in rows]
+            if args.resume:
+                say(f"{args.out} has {len(rows)} of the {len(files)} files already.")
             try:
-                rows = mark_all(marker, files, sheet, args.jobs or cpu_count())
+                rows |= mark_all(marker, left, sheet, args.jobs or cpu_count())
             except KeyboardInterrupt:
-                sys.exit(f"Interrupted: {args.out} has only the rows printed above.")
-        finish(rows, args.out, time.monotonic() - start)
+                sys.exit(
+                    f"Interrupted: {args.out} has the rows printed above. To go on, "
+                    "repeat the command with --resume."
+                )
+        in_order = {f: rows[f] for f in files}
+        finish(in_order, class_list, args.out, time.monotonic() - start)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,22 @@
-"""Find the files that were handed in, whose they are, and which belong together."""
+"""Find the files that were handed in, and those that each notebook needs to run."""
 
+import hashlib
 import os
 import re
 import shutil
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from . import DESIGN, Refusal
 from .archives import MAX_BYTES, MAX_FILES, Allowance, is_zip, unpack
 from .entries import ARCHIVES, NotANotebook, Notebook, read_notebook
+from .identity import Sender, share_out
 
 LEFTOVERS = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", ".DS_Store")
 PACKAGE = "prmimo_lite"  # a student's copy must not take the place of the marker's
+NOT_DATA = (".py", ".ipynb", ".pdf", ".doc", ".docx", ".odt", ".html", *ARCHIVES)
 MAX_SOURCE = 2**20
 WRITTEN_MODULE = re.compile(r"\s*%%(?:write)?file +(\w+)\.py\s*\n(.*)", re.DOTALL)
 
@@ -26,21 +29,26 @@ class File:
     ----------
     name
         Its place below the class's folder, in which an archive counts as a folder.
+    place
+        The same, but with the prefix that a platform gave it turned into a folder.
     notebook, problem
         What was read from it, or else why nothing was.
     owner
         The folder or archive of the student who sent it. None if it lies loose among
         other students' files.
-    beside
-        The files that it gets when it runs.
+    beside, spare
+        The files that it gets when it runs: its own, and loose data that is nobody's.
     """
 
     path: Path
     name: PurePosixPath
+    place: PurePosixPath
     notebook: Notebook | None = None
     problem: Refusal | None = None
+    sender: Sender | None = None
     owner: PurePosixPath | None = None
     beside: list["File"] = field(default_factory=list, repr=False)
+    spare: list["File"] = field(default_factory=list, repr=False)
 
     @property
     def student(self) -> str:
@@ -49,6 +57,19 @@ class File:
     @property
     def is_entry(self) -> bool:
         return self.notebook is not None and self.notebook.is_entry
+
+    @property
+    def is_form(self) -> bool:
+        """Is it a copy of the hand-in notebook, with its line for a name?"""
+        return self.notebook is not None and self.notebook.student is not None
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint of its content, and of the files that it gets as its own."""
+        found = hashlib.sha256()
+        for file in _within_limits([self, *self.beside]):
+            found.update(file.path.read_bytes())
+        return f"h{found.hexdigest()[:12]}"  # the letter keeps it text in a spreadsheet
 
     @property
     def may_hide_an_entry(self) -> bool:
@@ -61,7 +82,7 @@ class File:
     @property
     def modules(self) -> dict[str, str]:
         """The student's modules that it names: beside it, or written by a cell."""
-        found = {f.name.stem: f.source for f in self.beside if f.name.suffix == ".py"}
+        found = {f.place.stem: f.source for f in self.beside if f.name.suffix == ".py"}
         for cell in self.notebook.cells.values() if self.notebook else []:
             if written := WRITTEN_MODULE.match(cell):
                 found[written[1]] = written[2]
@@ -108,28 +129,28 @@ def handed_in(folder: Path) -> list[Path]:
 def gather(folder: Path, scratch: Path) -> list[File]:
     """Read a class's files. Archives are unpacked into `scratch`, never in place."""
     files = list(_read_all(folder, PurePosixPath(), scratch))
-    _share_out(files, depth=0)
+    share_out(files)
+    owned: dict[PurePosixPath | None, list[File]] = {}
     for file in files:
-        if file.is_entry:
-            file.beside = _companions(file, files)
+        owned.setdefault(file.owner, []).append(file)
+    for owner, inside in owned.items():
+        beside = inside + _first_uploads(inside) if owner else []
+        for file in inside:
+            file.beside = beside if file.is_entry else []
+    _share_loose_files(files)
     return files
 
 
 def lay_out(file: File, work: Path) -> Path:
     """Copy a notebook's companions into `work`, and return the folder to run it in."""
-    top = file.owner or file.name.parent
-    for other in file.beside:
-        copy = work / other.name.relative_to(top)
+    top = file.owner or file.place.parent
+    for other in _within_limits(file.spare) + _within_limits(file.beside):
+        copy = work / other.place.relative_to(top)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(other.path, copy)
-    start = work / file.name.parent.relative_to(top)
+    start = work / file.place.parent.relative_to(top)
     start.mkdir(parents=True, exist_ok=True)
     return start
-
-
-def same_name(student: str) -> str:
-    """A name with its capitals, punctuation and the order of its words taken out."""
-    return " ".join(sorted(re.findall(r"\w+", student.casefold()))) or student
 
 
 def _is_wanted(folder: Path) -> bool:
@@ -147,7 +168,8 @@ def _read_all(
     depth: int = 0,
 ) -> Iterator[File]:
     for path in handed_in(folder):
-        file = File(path, prefix / path.relative_to(folder).as_posix())
+        name = prefix / path.relative_to(folder).as_posix()
+        file = File(path, name, place=name)
         try:
             if os.access(path, os.R_OK) and is_zip(path):
                 yield from _read_archive(file, scratch, allowance or Allowance(), depth)
@@ -169,41 +191,20 @@ def _read_archive(
     return inside
 
 
-def _share_out(files: list[File], depth: int) -> None:
-    """Give each subfolder to one student, or look inside it if it holds several."""
-    folders: dict[PurePosixPath, list[File]] = {}
+def _first_uploads(files: list[File]) -> list[File]:
+    """Canvas calls a second upload of mine.py mine-1.py, so offer it as both."""
+    taken = {file.place for file in files}
+    again = []
     for file in files:
-        if len(file.name.parts) > depth + 1:
-            folder = PurePosixPath(*file.name.parts[: depth + 1])
-            folders.setdefault(folder, []).append(file)
-    for folder, inside in folders.items():
-        if _holds_several_students(inside, depth + 1):
-            _share_out(inside, depth + 1)
-        else:
-            for file in inside:
-                file.owner = folder
+        if file.sender and file.sender.platform == "Canvas":
+            name = re.sub(r"(?<=.)-\d+(?=(\.\w+)+$)", "", file.place.name)
+            if file.place.with_name(name) not in taken:
+                again.append(replace(file, place=file.place.with_name(name)))
+    return again
 
 
-def _holds_several_students(files: list[File], depth: int) -> bool:
-    entries = [file for file in files if file.is_entry]
-    words = [set(same_name(file.student).split()) for file in entries if file.student]
-    # "1009" and "Zoë Ng, 1009" are one student.
-    if any(not name <= max(words, key=len) for name in words):
-        return True
-    if any(len(file.name.parts) == depth + 1 for file in entries):
-        return False
-    if len(words) == len(entries) or len({file.source for file in entries}) == 1:
-        return False  # all give one name, or an archive lies beside its own content
-    forms = [f for f in entries if f.notebook and f.notebook.student is not None]
-    return len({file.name.parts[depth] for file in forms or entries}) > 1
-
-
-def _companions(file: File, files: list[File]) -> list[File]:
-    """The student's other files: as many as fit the limits, the smallest first."""
-    if file.owner:
-        near = [other for other in files if other.owner == file.owner]
-    else:
-        near = _mentioned(file, files)
+def _within_limits(near: list[File]) -> list[File]:
+    """As many of the files as fit the limits, the smallest first."""
     readable = [f for f in near if os.access(f.path, os.R_OK) and f.path.is_file()]
     sizes = {other: other.path.stat().st_size for other in readable}
     kept = []
@@ -215,26 +216,39 @@ def _companions(file: File, files: list[File]) -> list[File]:
     return kept
 
 
-def _mentioned(file: File, files: list[File]) -> list[File]:
-    """Among several students' files, those that this notebook or its scripts name."""
-    top = file.name.parent
-    taken = {other.owner for other in files if other.is_entry and other.owner}
-    others = [f for f in files if top in f.name.parents and f.owner not in taken]
-    found = [file]
-    for reader in found:  # which grows
-        code = reader.source
-        for other in others:
-            name = other.name.relative_to(top).parts[0]
-            if _names(code, name) and other not in found:
-                found.append(other)
-    return found[1:]
+def _share_loose_files(files: list[File]) -> None:
+    """Give a loose notebook the files that it names, and the data that none names."""
+    taken = {file.owner for file in files if file.is_entry or file.sender} - {None}
+    below: dict[PurePosixPath, list[File]] = {}
+    for file in files:
+        if file.owner not in taken:
+            for path in [file.name, *file.name.parents]:
+                below.setdefault(path, []).append(file)
+    loose = [file for file in files if file.is_entry and not file.owner]
+    for file in loose:
+        found = [file]
+        seen = {file}
+        for reader in found:  # which grows
+            for name in sorted(_names_in(reader.source)):
+                named = below.get(file.name.parent / name, [])
+                found += [other for other in named if other not in seen]
+                seen.update(named)
+        file.beside = found[1:]
+    # Code can build a name, as in f"k{n}.txt", where no reading will find it.
+    used = {other for file in loose for other in file.beside}
+    spare: dict[PurePosixPath, list[File]] = {}
+    for file in files:
+        is_data = not file.notebook and file.name.suffix.lower() not in NOT_DATA
+        if is_data and not file.owner and file not in used:
+            spare.setdefault(file.name.parent, []).append(file)
+    for file in loose:
+        file.spare = spare.get(file.name.parent, [])
 
 
-def _names(code: str, name: str) -> bool:
-    """Does the code import this file or folder, or give it as a path?"""
-    module = name.removesuffix(".py")
-    if module not in code:
-        return False
-    as_module = rf"^\s*(?:import|from)\b[^\n#]*\b{re.escape(module)}\b"
-    as_path = rf"""(?:["'/]|^[%!].* ){re.escape(name)}(?![\w.])"""
-    return bool(re.search(f"{as_module}|{as_path}", code, re.MULTILINE))
+def _names_in(code: str) -> set[str]:
+    """The files and folders that the code may import, or give as a path."""
+    imports = re.findall(r"^[ \t]*(?:import|from)\b([^\n#]*)", code, re.MULTILINE)
+    modules = re.findall(r"\w+", " ".join(imports))
+    commands = " ".join(re.findall(r"^[%!].*", code, re.MULTILINE))
+    paths = re.findall(r"""["'/]([^"'/\\\n]+)""", code) + re.split(r"[\s/]", commands)
+    return {*modules, *(f"{module}.py" for module in modules), *paths} - {"", "."}

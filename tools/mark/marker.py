@@ -28,7 +28,7 @@ from .inside import OWN, PUBLIC
 from .kernel import Limits
 from .reading import banned_names, with_helpers
 from .runs import Run, Runner, Try, describe
-from .sheet import Row
+from .sheet import STARTER, Row
 from .statements import Statement, statements_of
 
 OTHER_RULES = "written for other RULES"
@@ -76,6 +76,7 @@ class Marker:
         row = Row(file.name.as_posix(), student=file.student)
         start = time.monotonic()
         try:
+            row.digest = file.digest
             if file.notebook is None:
                 raise file.problem or Refusal("it was not read")
             if not file.is_entry:
@@ -135,8 +136,7 @@ class Marker:
             )
             return
         if np.allclose(best.capacities, self.rivals["isotropic"]):
-            row.is_starter = True
-            row.notes.append("the design is isotropic, as the starter is")
+            row.notes.insert(0, STARTER)  # first, since the record cuts long notes
             if len(versions) > 1 or run.failures or _other_functions(statements):
                 reasons.append(f"{DESIGN} is isotropic: look for the real design")
         if reasons and best.share < FULL_SHARE:  # or no other design could do better
