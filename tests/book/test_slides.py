@@ -67,10 +67,17 @@ def test_points_with_no_figure_take_their_table_or_else_their_code():
 def test_code_after_an_equation_gets_its_own_slide_if_it_prints():
     equation = comment("a", "$$\nx \\tag{1}\n$$")
     prints = new_code_cell("y\n" * 4, outputs=[new_output("stream", text="2")])
-    assert slides(equation, prints, comment("b"), part="h2") == ["a", "a: in code", "b"]
+    later = [comment("b"), figure(1)]
+    assert slides(equation, prints, *later, part="h2") == ["a", "a: in code", "b"]
     first, second = slides(equation, prints)
     assert "y" not in first and second == "y y y y 2"
     assert slides(equation, new_code_cell("y\n" * 4)) == [first]
+
+
+def test_code_goes_with_the_points_after_it_if_they_have_nothing_else_to_show():
+    equation = comment("a", "$$\nx \\tag{1}\n$$")
+    found = slides(equation, printing(), comment("b"))
+    assert found[1:] == ["point b y y y y 2"]
 
 
 def test_tables_and_short_code_go_below_the_points_and_the_rest_beside():
@@ -138,6 +145,8 @@ def printing():
 def test_what_code_printed_is_discussed_on_that_code_s_slide():
     after = comment("b", "It is 2.\n\nNow b.")
     assert notes(comment("a", "A."), printing(), after) == ["A. It is 2.", "Now b."]
+    after = comment("b", "**A new idea.** Now b.")
+    assert notes(comment("a", "A."), printing(), after) == ["A.", "A new idea. Now b."]
 
 
 def test_an_equation_and_its_code_share_only_the_paragraph_between_them():

@@ -203,6 +203,8 @@ class Reader:
         return equations
 
     def _note(self, block: str) -> None:
+        if block.startswith("**"):  # a title, which opens a new topic
+            self.about = None
         leads_on = block[-1] not in ".?!*)"
         if self.about is not None:
             self.about.append(block)
@@ -323,5 +325,4 @@ def _split(slide: Slide) -> tuple[list[str], list[str]]:
 def _explains(slide: Slide, last: Slide) -> bool:
     """Are these the points for the exhibit just before them, which has none?"""
     is_bare = not (slide.equations or slide.exhibit)
-    is_unexplained = not last.points and PRINTED not in last.exhibit
-    return is_bare and is_unexplained and slide.section == last.section
+    return is_bare and not last.points and slide.section == last.section
