@@ -106,7 +106,7 @@ def _scope() -> str:
         return credit()
     return (
         f"{credit()} This module has only some of the book's chapters, which keep "
-        "their numbers. Where the text mentions one of the others, it has no link."
+        "their numbers. The text still mentions the others."
     )
 
 

@@ -17,7 +17,8 @@ from tools.stored import METADATA, ROOT
 
 @pytest.mark.parametrize("repository", ["OWNER/NAME", ""])
 def test_buttons_follow_the_repository_or_are_absent(tmp_path, repository):
-    shutil.copytree(ROOT / "tools", tmp_path / "tools")
+    for name in ("tools", "prmimo_lite"):
+        shutil.copytree(ROOT / name, tmp_path / name)
     for name in ("_config.yml", "requirements.txt"):
         shutil.copy(ROOT / name, tmp_path)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/one\n")
@@ -35,7 +36,11 @@ def test_buttons_follow_the_repository_or_are_absent(tmp_path, repository):
             "-W",
             tmp_path,
         ],
-        env={**os.environ, "GITHUB_REPOSITORY": repository},
+        env={
+            **os.environ,
+            "GITHUB_REPOSITORY": repository,
+            "PYTHONPATH": str(tmp_path),
+        },
         check=True,
     )
     page = (tmp_path / "_build/html/chapters/one.html").read_text("utf-8")

@@ -33,7 +33,7 @@ def offer(app: Sphinx, name: str, template: str, context: dict, _: Any) -> None:
     page = Path(app.env.doc2path(name))
     for group in context["header_buttons"]:
         for button in group.get("buttons", []):
-            if button["label"] == "download-source-button":
+            if button.get("label") == "download-source-button":  # Binder's has none
                 button["url"] = context["pathto"](f"{FOLDER}/{file_name(page)}", 1)
                 button["tooltip"] = "Download this page as a notebook"
 

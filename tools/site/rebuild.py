@@ -71,7 +71,7 @@ def remove_pages(site: Path) -> None:
     """All are about to be written. Sphinx would keep any that has left `_toc.yml`."""
     for folder in ("chapters", "docs", "_sources"):
         shutil.rmtree(site / folder, ignore_errors=True)
-    for name in ("index.html", "py-modindex.html"):
+    for name in ("index.html", "py-modindex.html", "prf-prf.html"):
         (site / name).unlink(missing_ok=True)
 
 

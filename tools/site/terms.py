@@ -68,7 +68,7 @@ NOUN = (
     rf"|(?:{MANY}|{ADJECTIVE}) <\w+s>)"
 )
 ALWAYS = ""
-LAST = max(number_of(path) or 0 for path in LESSONS)
+LAST = max((number_of(path) or 0 for path in LESSONS), default=0)
 
 
 class Everyday(NamedTuple):
