@@ -115,9 +115,11 @@ def test_every_slide_fits_can_be_read_and_prints_whole(path, open_page):
     page.close()
 
 
-def test_the_address_of_reveal_s_view_for_print_prints_the_same(open_page):
+def test_a_deck_prints_whole_from_reveal_s_address_for_print_and_overview(open_page):
     page = open_deck(open_page, LESSONS[-1], "?print-pdf")
-    expect_to_print_whole(page, page.evaluate(SURVEY, False))
+    slides = page.evaluate(SURVEY, False)
+    page.keyboard.press("o")
+    expect_to_print_whole(page, slides)
     page.close()
 
 
