@@ -214,7 +214,7 @@ class Link:
         return replace(other, gains=self.gains * (ray_scale(other) / ray_scale(self)))
 
     def at_frequency(self, frequency: float, carrier_hz: float = 3.5e9) -> "Link":
-        """The same paths at `frequency` times the carrier, by equation (15.3).
+        """The same paths at `frequency` times the carrier, by equation (15.1).
 
         Each path turns in phase by its delay, and both arrays change their size in
         wavelengths. The result has no delays: always start from the carrier's link.

@@ -355,7 +355,7 @@ class CoupledArray:
         return transmitter_rate(every_port, snr_db)
 
     def driven_by(self, source_ohms: ArrayLike) -> "CoupledArray":
-        """A copy that counts the power that its amplifiers offer, by (15.2).
+        """A copy that counts the power that its amplifiers offer, by (15.4).
 
         Parameters
         ----------
