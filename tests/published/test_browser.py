@@ -316,7 +316,8 @@ def test_run_all_gives_a_slider_that_redraws(page, site):
     widget = notebook.locator(".widget-vbox:has(.widget-slider)").first
     widget.wait_for(timeout=driver.PATIENCE)
     driver.wait_until_ready(page)
-    assert set(solution_outputs(page)) == {False}
+    solved = "{solution}" in (EDITION_FILES / FIRST).read_text("utf-8")
+    assert set(solution_outputs(page)) == ({False} if solved else set())
     picture, handle = widget.locator("img"), widget.locator(".noUi-handle")
     before = picture.get_attribute("src"), picture.screenshot()
     at_start = handle.get_attribute("aria-valuenow") == "0.0"

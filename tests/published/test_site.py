@@ -11,6 +11,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from prmimo_lite import __version__
+from tools.contents import for_students
 from tools.outline import CITATION, anchor, figures
 from tools.print.pdf import NAME
 from tools.site import redirects
@@ -128,7 +129,9 @@ def test_every_slider_changes_its_picture_by_keyboard_and_mouse(page):
 
 
 def test_every_figure_shows_its_caption_and_citations_link_to_it(page):
-    stored = figures(nbformat.read(page.notebook, 4)) if page.notebook.exists() else []
+    stored = []
+    if page.notebook.exists():
+        stored = figures(for_students(nbformat.read(page.notebook, 4)))
     for number, caption in stored:
         shown = page.locator(f"#{anchor(number)} figcaption")
         expect(shown).to_have_text(f"Figure {number}. {caption}")

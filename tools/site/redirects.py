@@ -88,6 +88,7 @@ SECTIONS = {
         "the-price-in-watts": "17_verdict#the-most-that-a-load-may-consume",
     },
     "14_channel_knowledge": {
+        "ex-14-decibels": "14_channel_knowledge#exercises",
         "lobes-and-loads": "14_channel_knowledge#tuned-loads",
         "when-the-directions-never-change": (
             "14_channel_knowledge#loads-that-change-slowly"
@@ -95,6 +96,11 @@ SECTIONS = {
     },
     "15_real_parts": {
         "real-parts-over-a-real-band": "15_real_parts#imperfect-parts-over-a-band",
+    },
+    "16_several_users": {
+        "two-ways-to-flatter-the-loads": "16_several_users#what-the-loads-add",
+        "ex-16-both": "16_several_users#exercises",
+        "ex-16-slope": "16_several_users#exercises",
     },
     "14_verdict": {
         "wrong-angles-and-gains": "14_channel_knowledge#wrong-angles",
