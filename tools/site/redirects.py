@@ -28,6 +28,7 @@ SECTIONS = {
         ),
     },
     "05_sof": {
+        "ex-5-two": "05_sof#exercises",
         "which-sign": "sof_details",
         "which-eigenvector": "sof_details",
         "your-run-will-differ-from-ours": "sof_details",
@@ -41,7 +42,10 @@ SECTIONS = {
         "two-repairs": "06_cfpa#three-details-for-the-programmer",
         "the-gains-are-erased": "06_cfpa#the-old-amplitudes-are-erased",
     },
-    "07_numerical_results": {"when-the-eigensolver-decides": "sof_details"},
+    "07_numerical_results": {
+        "when-the-eigensolver-decides": "sof_details",
+        "ex-7-ends": "07_numerical_results#exercises",
+    },
     "08_exact_solution": {
         "when-the-cones-fail-gradient-ascent": "09_gradient_ascent",
         "the-same-capacity-from-smaller-gains": "08_exact_solution#a-modest-optimum",
