@@ -30,7 +30,7 @@ def changed(path):
 
 
 @pytest.mark.notebooks
-@pytest.mark.parametrize("path", filter(changed, CHAPTERS), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", [*filter(changed, CHAPTERS)], ids=lambda p: p.stem)
 def test_another_seed_snr_and_number_of_clusters_run_to_the_end(path):
     notebook = changed(path)
     execute(notebook, path.parent, PRMIMO_QUICK="1", PRMIMO_STRICT="0")
