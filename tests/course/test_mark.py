@@ -1,6 +1,7 @@
 """The marker, from the command to the CSV file. Kernels are slow, so few start."""
 
 import csv
+import shutil
 import subprocess
 import time
 from contextlib import suppress
@@ -106,8 +107,8 @@ def wheel(folder, name, version):
         f"{name}.py": f"VERSION = {version}",
         f"{info}/METADATA": metadata,
         f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n",
-        f"{info}/RECORD": "",
     }
+    files[f"{info}/RECORD"] = "".join(f"{x},,\n" for x in [*files, f"{info}/RECORD"])
     file_name = f"{name}-{version}-py3-none-any.whl"
     write(folder, {file_name: zipped(files)})
     return file_name
@@ -117,15 +118,14 @@ def wheel(folder, name, version):
 def test_what_an_entry_installs_is_thrown_away(tmp_path, monkeypatch):
     """The lecturer's environment is a scratch one here, with version 1 of `kept`."""
     pytest.importorskip("pip")
-    lecturer, variables = environment.throwaway_python(tmp_path / "lecturer")
+    lecturer, _ = environment.throwaway_python(tmp_path / "lecturer")
     work = tmp_path / "work"
     install = ["install", "--no-index", "--disable-pip-version-check"]
-    command = [lecturer, "-m", "pip", *install, wheel(work, "kept", 1)]
-    subprocess.run(command, env=variables, cwd=work, check=True, capture_output=True)
-    (installed,) = (tmp_path / "lecturer").glob("python/[lL]ib/**/kept.py")
-    monkeypatch.setenv("PYTHONPATH", str(installed.parent))
-    monkeypatch.setenv("PIP_TARGET", str(installed.parent))
-    before = sorted(installed.parent.iterdir())
+    (installed,) = (tmp_path / "lecturer").glob("python/[lL]ib/**/site-packages")
+    shutil.unpack_archive(work / wheel(work, "kept", 1), installed, "zip")
+    monkeypatch.setenv("PYTHONPATH", str(installed))
+    monkeypatch.setenv("PIP_TARGET", str(installed))
+    before = sorted(installed.iterdir())
 
     options = " ".join(install)
     in_process = "import subprocess, sys; subprocess.run([{}, '-m', 'pip', *{!r}])"
@@ -143,7 +143,7 @@ def test_what_an_entry_installs_is_thrown_away(tmp_path, monkeypatch):
             assert await run_code(cell, NO_LIMIT) == ""
 
     in_fresh_kernel("pass", steps, tmp_path / "first", work, Limits(NO_LIMIT, 100))
-    assert sorted(installed.parent.iterdir()) == before
+    assert sorted(installed.iterdir()) == before
     later, variables = environment.throwaway_python(tmp_path / "later")
     code = "import kept; print(kept.VERSION); import second"
     seen = subprocess.run([later, "-c", code], env=variables, capture_output=True)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 
 import pytest
 from hand_ins import entry, notebook, row_of, write, zipped
@@ -241,6 +242,11 @@ DOUBTS = {
         CANVAS,
         [("Ash, Ada", "20", "names Birch, Bo (1002)"), ("Birch, Bo", "30", "")],
     ),
+    "a name that unzipping garbled": (
+        {"├ásh├áda_101_901_e.ipynb": entry(20), "birchbo_102_902_e.ipynb": entry(30)},
+        CANVAS,
+        [("Ash, Ada", "20", ""), ("Birch, Bo", "30", "")],
+    ),
     "Canvas, with a plain list": (
         {
             "ashada_101_901_e.ipynb": entry(20),
@@ -394,6 +400,14 @@ def test_a_platforms_loose_files_get_their_own_names_back(
     files |= {theirs.format(0) + "w.npy": "", theirs.format(1) + "other.py": ""}
     assert laid_out(tmp_path, files) == (".", {*own, *again})
     assert (tmp_path / "work" / "w.npy").read_text() == "ours"
+
+
+@pytest.mark.parametrize("rest", ["", "_.."])
+def test_a_file_that_has_only_a_platforms_name_keeps_it(rest, tmp_path):
+    if rest and sys.platform == "win32":
+        pytest.skip("Windows drops the dots")
+    name = moodle("Ash", 501, rest)
+    assert laid_out(tmp_path, {name: entry(1)}) == (".", {name})
 
 
 @pytest.mark.parametrize(

@@ -49,8 +49,8 @@ def options() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("python -m tools.mark", description=__doc__)
     add = parser.add_argument
     add("folder", type=Path, help="the hand-ins, in subfolders too")
-    add("--out", type=Path, default="marks.csv", help="a new file (%(default)s)")
-    add("--class-list", type=Path, metavar="FILE", help="or a gradebook's export")
+    add("--out", type=Path, default="marks.csv", help="the record (%(default)s)")
+    add("--class-list", type=Path, metavar="FILE", help="names, or an export")
     add("--column", help="part of the heading under which the export gets the marks")
     add("--resume", action="store_true", help="mark only what --out lacks")
     add("--seed", type=counting_number, help="not the public 0 (drawn at random)")

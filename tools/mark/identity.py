@@ -163,6 +163,8 @@ def share_out(files: list["File"], depth: int = 0) -> None:
         here = PurePosixPath(*inside[0].name.parts[: depth + 1])
         if item in senders:
             sender, original = senders[item]
+            if not original.strip("."):  # as for Moodle's folders
+                original = item if inside[0].name == here else ""
             owner = here.with_name(f"{sender.name}_{sender.id}") if original else here
             for file in inside:
                 file.sender = sender
@@ -285,9 +287,8 @@ def _whose(hand_in: HandIn, roster: Roster) -> tuple[Student | None, list[Studen
     sender = hand_in.sender
     if sender and (student := roster.accounts.get((sender.platform, sender.id))):
         # Moodle puts a group's id where a student's would be, so check the name too.
-        name = "".join(_words(sender.name))
-        own = roster.words[student]
-        if not name or not own or any(word in name for word in own):
+        words = _words(sender.name) if sender.platform == "Moodle" else []
+        if not words or not student.name or roster.words[student].intersection(words):
             return student, []
     if sender and sender.name:
         student, candidates = roster.find(sender.name)
