@@ -6,6 +6,7 @@ No entry is run.
 import time
 from itertools import product
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from tools.mark.class_list import ClassList
@@ -17,7 +18,7 @@ from tools.mark.trial import BASELINE, hand_in
 from .report import header, row
 
 SIZES = (200, 2000)
-REPEATS = 3
+TOTAL = 4000  # hand-ins at each size: a short run can dodge the garbage collector
 LAYOUTS = {
     "Moodle": "{name}_{k}_assignsubmission_file/{file}",
     "Canvas": "{joined}_{k}_{k}{j}_{file}",
@@ -65,8 +66,10 @@ def main() -> None:
             with TemporaryDirectory() as folder:
                 write(Path(folder), layout, size)
                 for with_list, times in seconds.items():
-                    runs = [cost(Path(folder), size, with_list) for _ in range(REPEATS)]
-                    times.append(min(runs))
+                    runs = range(TOTAL // size)
+                    times.append(
+                        fmean(cost(Path(folder), size, with_list) for _ in runs)
+                    )
         for with_list, (few, many) in seconds.items():
             row(name, "Yes" if with_list else "No", few, many, f"{many / few:.1f}")
 
