@@ -138,8 +138,9 @@ Points Possible;;;;;100,00;
         ),
         ',Student, Name \n,\'1001,"Zoë  Ng"\n,E01, Sum Li\n'.encode("utf-8-sig"),
         "Name,ID\nZoë Ng,1001.0\nSum Li,E01\nTotal,2\n".encode(),
+        "No.,Name,Student ID\n1,Zoë Ng,1001\n2,Sum Li,E01\n".encode(),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_class_list_is_read_as_teachers_save_it(saved, tmp_path):
     found = ClassList(write(tmp_path, {"list.csv": saved}) / "list.csv")
@@ -168,6 +169,14 @@ def test_a_class_list_is_read_as_teachers_save_it(saved, tmp_path):
 def test_a_doubtful_class_list_is_refused_by_cause(saved, column, cause, tmp_path):
     with pytest.raises(ValueError, match=cause):
         ClassList(write(tmp_path, {"list.csv": saved}) / "list.csv", column)
+
+
+def test_a_gradebook_in_percentages_is_only_a_list(marked, tmp_path, capsys):
+    export = GRADEBOOK.replace("(Real)", "(Percentage)")
+    write(tmp_path, {"class/e.ipynb": entry(24, "007"), "export.csv": export})
+    main(["class", "--class-list=export.csv"])
+    assert totals("marks-students.csv")["Bo Birch"] == "24"
+    assert "no file to upload" in capsys.readouterr().out
 
 
 def test_a_stand_in_for_a_number_is_no_number(tmp_path):
@@ -212,6 +221,25 @@ def test_resuming_marks_again_only_what_changed_or_failed(marked, tmp_path):
     assert marked == []
     main(["class", "--out=afresh.csv"])
     assert cells("marks-students-3.csv") == cells("afresh-students.csv")
+
+
+def test_an_entry_is_marked_again_once_its_module_is_renamed(marked, tmp_path):
+    folder = write(tmp_path / "class/a", {"e.ipynb": entry(None), "mine (1).py": ""})
+    main(["class"])
+    (folder / "mine (1).py").rename(folder / "mine.py")
+    main(["class", "--resume"])
+    assert marked.count("a/e.ipynb") == 2
+
+
+def test_every_student_who_keeps_another_grade_is_named(marked, tmp_path, capsys):
+    names = {k: f"Student with a long name {k}" for k in range(101, 131)}
+    rows = [f"Participant {k},{name},,5,40,-," for k, name in names.items()]
+    files = {f"class/Participant_{k}_assignsubmission_file_e.ipynb" for k in names}
+    export = "\n".join([WORKSHEET.splitlines()[0], *rows])
+    write(tmp_path, dict.fromkeys(files, entry(20)) | {"export.csv": export})
+    main(["class", "--class-list=export.csv"])
+    warning = capsys.readouterr().out.split("which is kept")[1]
+    assert all(name in warning for name in names.values())
 
 
 def test_a_record_from_the_last_release_is_resumed(marked, tmp_path):

@@ -178,7 +178,10 @@ CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Design (7)
 "Ash, Ada",101,1001,ada,A,
 "Birch, Bo",102,1002,bo,A,
 """
+LEES = "Name,Number\nAnn Lee,1001\nBo Lee,1002\n"
 MISSING = "", "no hand-in"
+BOTH_MAY = [("Ann Lee", "", "may be theirs"), ("Bo Lee", "", "may be theirs")]
+EITHER = "Ann Lee", "", "Ann Lee (1001) or Bo Lee (1002)"
 
 # The files, the class list, and each row's name, marks and words to look at.
 DOUBTS = {
@@ -307,6 +310,73 @@ DOUBTS = {
             ("late/d.ipynb", "", "Bo Birch (E0123456)"),
         ],
     ),
+    "a namesake whom the list lacks": (
+        {moodle("Ann Lee", 501): entry(30), moodle("Ann Lee", 502, "/a.pdf"): "%PDF"},
+        LEES,
+        [("Ann Lee", "", "accounts 501, 502"), ("Bo Lee", *MISSING)],
+    ),
+    "a copy under another student's file name": (
+        {
+            "late/Ann Lee.ipynb": entry(20, "Ann Lee"),
+            "late/Bo Lee.ipynb": entry(30, "Ann Lee"),
+        },
+        LEES,
+        [*BOTH_MAY, EITHER],
+    ),
+    "another student's report in the folder": (
+        {"late/a.ipynb": entry(20, "Ann Lee"), "late/1002/report.pdf": "%PDF"},
+        LEES,
+        [("Ann Lee", "20", ""), ("Bo Lee", "", "no entry")],
+    ),
+    "a report that is named for another student": (
+        {"late/a.ipynb": entry(20, "Ann Lee"), "late/Bo Lee.pdf": "%PDF"},
+        LEES,
+        [*BOTH_MAY, EITHER],
+    ),
+    "one student's folder inside another's": (
+        {"Ann Lee/e.ipynb": entry(20), "Ann Lee/Bo Lee/e.ipynb": entry(30)},
+        LEES,
+        [*BOTH_MAY, EITHER],
+    ),
+    "one late download from Canvas": (
+        {"late/leebo_LATE_102_902_e.ipynb": entry(30, "Ann Lee")},
+        LEES,
+        [*BOTH_MAY, EITHER],
+    ),
+    "a file's name says whose it is, but a report's does not": (
+        {"a/Lee, Ann.ipynb": entry(20), "b/e.ipynb": entry(30), "b/1002.pdf": "%PDF"},
+        LEES,
+        [("Ann Lee", "20", ""), BOTH_MAY[1], ("b", "", "Bo Lee (1002)")],
+    ),
+    "loose reports": (
+        {"a.ipynb": entry(20, "1001")}
+        | dict.fromkeys(["1001_report.pdf", "leeann-a.pdf", "Bo Lee a.pdf"], "%PDF"),
+        LEES,
+        [("Ann Lee", "20", ""), BOTH_MAY[1], ("Bo Lee a.pdf", "", "Bo Lee (1002)")],
+    ),
+    "a better entry with a slip in its name": (
+        {"a.ipynb": entry(20, "Ann Lee"), "b.ipynb": entry(30, "Ann Lea")},
+        LEES,
+        [BOTH_MAY[0], ("Bo Lee", *MISSING), ("Ann Lea", "", "Ann Lee (1001)")],
+    ),
+    "a partner of one surname, and a stranger": (
+        {moodle("Ann Lee", 1): entry(20, "Ann & Bo Lee"), "1002.ipynb": entry(30, "Z")},
+        LEES,
+        [("Ann Lee", "20", "names Bo Lee"), ("Bo Lee", "30", "Z, who is not on")],
+    ),
+    "the notebook of a partner of one surname": (
+        {
+            moodle("Ann Lee", 1, "/a.ipynb"): entry(20, "Ann Lee"),
+            moodle("Ann Lee", 1): entry(30, "Bo Lee"),
+        },
+        LEES,
+        [("Ann Lee", "", "name Ann Lee, Bo Lee"), ("Bo Lee", *MISSING)],
+    ),
+    "names that a spreadsheet lost": (
+        {moodle("李伟", 501): entry(20), moodle("Li Wei", 502): entry(30)},
+        WORKSHEET.replace("Li Wei", "??", 1),
+        [("??", "20", ""), ("Li Wei", "30", "")],
+    ),
 }
 
 
@@ -326,6 +396,7 @@ PEOPLE = [
     Student("李 伟", ["E0123456"]),
     Student("राम"),
     Student("रमा"),
+    Student("Bo Lee", ["1002"]),
 ]
 
 
@@ -345,6 +416,9 @@ PEOPLE = [
         ("Seán O'Neil 1001", None, [0, 2]),
         ("Seán O'Neil and Ann Lee 1001", None, [0, 2]),
         ("1001, e0123456", None, [0, 3]),
+        ("Bo Lee 1001", None, [0, 6]),
+        ("Marie Lee 1002", None, [1, 6]),
+        ("Bo Lee 7777", None, [6]),
         ("Zed 1001", None, [0]),
         ("李伟", 3, []),
         ("रमा", 5, []),

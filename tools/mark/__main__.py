@@ -148,7 +148,7 @@ def upload(class_list: ClassList, students: list[Result], path: Path) -> None:
     heading = class_list.header[class_list.column]
     say(f"To upload: {path}, with the marks under {heading!r}.")
     if kept:
-        names = as_message("; ".join(map(str, kept)))
+        names = printable("; ".join(map(str, kept)))
         say(f"Warning: the export has another grade, which is kept, for {names}.")
     if class_list.most and not is_equal(class_list.most, FULL_MARKS):
         say(
@@ -179,6 +179,8 @@ def finish(
         say(f"Marks that are given, with something to look at: {flagged}.")
     if class_list and class_list.column is not None:
         upload(class_list, students, to_upload)
+    elif class_list:
+        say(f"There is no file to upload: {class_list.path} has no column for marks.")
     entries = [row for file, row in rows.items() if file.is_entry]
     other = sum(any(n.startswith(OTHER_RULES) for n in row.notes) for row in entries)
     if other > len(entries) / 2:

@@ -45,6 +45,11 @@ class ClassList:
         self.is_canvas = set(self.keys) >= CANVAS
         self.is_worksheet = set(self.keys) >= WORKSHEET
         self.rows = [cells for _, cells in body]
+        self.kinds = [_kind(key) for key in self.keys]
+        # Beside a column of student numbers, this one counts rows, or is Canvas's own.
+        other = "id" if self.is_canvas else "no"
+        if other in self.keys and (self.is_canvas or self.kinds.count("number") > 1):
+            self.kinds[self.keys.index(other)] = None
         self.column = self._choose(column)
         self.students: dict[Student, list[str]] = {}
         self.most = ""  # that the column allows, if the export says
@@ -110,9 +115,9 @@ class ClassList:
 
     def _student(self, cells: list[str], where: str) -> Student:
         found: dict[str, list[str]] = {kind: [] for kind in HEADINGS}
-        for key, cell in zip(self.keys, cells, strict=True):
+        for kind, cell in zip(self.kinds, cells, strict=True):
             text = " ".join(cell.split()).removeprefix("'")
-            if text and (kind := _kind(key)) and not (self.is_canvas and key == "id"):
+            if text and kind:
                 # A column headed "Student" may hold either names or numbers.
                 is_number = kind == "name" and re.fullmatch(r"\S*\d\S*", text)
                 found["number" if is_number else kind].append(text)

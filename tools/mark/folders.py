@@ -16,7 +16,8 @@ from .identity import Sender, share_out
 
 LEFTOVERS = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", ".DS_Store")
 PACKAGE = "prmimo_lite"  # a student's copy must not take the place of the marker's
-NOT_DATA = (".py", ".ipynb", ".pdf", ".doc", ".docx", ".odt", ".html", *ARCHIVES)
+REPORTS = (".pdf", ".doc", ".docx", ".odt")
+NOT_DATA = (".py", ".ipynb", ".html", *REPORTS, *ARCHIVES)
 MAX_SOURCE = 2**20
 WRITTEN_MODULE = re.compile(r"\s*%%(?:write)?file +(\w+)\.py\s*\n(.*)", re.DOTALL)
 
@@ -59,15 +60,20 @@ class File:
         return self.notebook is not None and self.notebook.is_entry
 
     @property
+    def is_report(self) -> bool:
+        return self.name.suffix.lower() in REPORTS and not self.is_entry
+
+    @property
     def is_form(self) -> bool:
         """Is it a copy of the hand-in notebook, with its line for a name?"""
         return self.notebook is not None and self.notebook.student is not None
 
     @property
     def digest(self) -> str:
-        """A fingerprint of its content, and of the files that it gets as its own."""
+        """A fingerprint of it and of its own files. Renaming one can mend an entry."""
         found = hashlib.sha256()
         for file in _within_limits([self, *self.beside]):
+            found.update(os.fsencode(file.place))
             found.update(file.path.read_bytes())
         return f"h{found.hexdigest()[:12]}"  # the letter keeps it text in a spreadsheet
 

@@ -146,7 +146,7 @@ def _of_one_hand_in(
         listed = ", ".join(f"{file.name} has {rows[file].total}" for file in marked)
         result.look_at.append(f"the best of several entries: {listed}")
         # In a folder that may be shared, the better notebook may be someone else's.
-        if not (hand_in.sender or hand_in.listed or chosen.is_form):
+        if not (hand_in.is_named or chosen.is_form):
             result.held |= any(file.is_form for file in marked)
     return result
 

@@ -1,8 +1,8 @@
 """Whose work is it? Students are never merged or split on a guess.
 
 A platform's file name says who handed in, and outranks a typed name. Other work goes
-to a student on the class list if its typed name and its folder point to that student
-alone. What is left keeps a row of its own, with the doubt spelled out.
+to a student on the class list if its typed name, its folders and its file names point
+to that student alone. What is left keeps a row of its own, with the doubt spelled out.
 """
 
 import re
@@ -50,6 +50,15 @@ class HandIn:
     @property
     def sender(self) -> Sender | None:
         return self.files[0].sender
+
+    @property
+    def is_named(self) -> bool:
+        """Does a platform or a folder say whose it is? If not, it may be shared."""
+        return bool(self.sender or self.listed)
+
+    @property
+    def is_loose_report(self) -> bool:
+        return all(file.is_report and not file.owner for file in self.files)
 
     @property
     def typed(self) -> list[str]:
@@ -111,7 +120,8 @@ class Roster:
 
     def find(self, text: str) -> tuple[Student | None, list[Student]]:
         """The one student whom `text` surely means, if any, and all whom it may."""
-        numbered, words = self._numbers_and_words(text)
+        keys, words = self._numbers_and_words(text)
+        numbered = _look_up(self.by_number, keys)
         given = set(words)
         spelled = _look_up(self.by_spelling, _spellings(words))
         rarest = min(
@@ -124,19 +134,34 @@ class Roster:
         if len(numbered) == 1:  # which the words must not contradict
             own = self.words[numbered[0]]
             agrees = not given or given & own or numbered[0] in spelled
-            if agrees and all(self.words[s] <= own for s in shorter):
+            # A slip in a number often gives a neighbour on the list, of one surname.
+            fits_best = numbered[0] in spelled + longer or not (spelled or longer)
+            if agrees and fits_best and all(self.words[s] <= own for s in shorter):
                 return numbered[0], numbered
         elif not numbered and len(spelled) == 1 and set(longer) <= set(spelled):
-            return spelled[0], spelled
+            # A number that looks like theirs, but is not, may be a namesake's.
+            forms = {_form(number_key(number)) for number in spelled[0].numbers}
+            if not any(re.search(r"\d", key) and _form(key) in forms for key in keys):
+                return spelled[0], spelled
         return None, candidates
+
+    def named_by(self, path: PurePosixPath) -> Student | None:
+        """The student whom a file or folder is surely named for."""
+        texts = [path.name, path.stem]
+        if canvas := CANVAS.fullmatch(path.name):  # apart from the rest of its download
+            texts.append(canvas["name"] or "")
+        return next(filter(None, (self.find(text)[0] for text in texts)), None)
 
     def nearest(self, text: str) -> list[Student]:
         """Those who share the most words with `text`, to suggest and never to match."""
-        shared = Counter(s for word in _words(text) for s in self.by_word.get(word, []))
+        shared: Counter[Student] = Counter()
+        for word in set(_words(text)):
+            shared.update(self.by_word.get(word) or self.by_spelling.get(word, []))
+            shared.update(self.by_number.get(number_key(word), []))
         most = max(shared.values(), default=0)
         return [student for student, count in shared.items() if count == most]
 
-    def _numbers_and_words(self, text: str) -> tuple[list[Student], list[str]]:
+    def _numbers_and_words(self, text: str) -> tuple[list[str], list[str]]:
         keys = [number_key(text)]
         words = []
         for chunk in re.split(r"[\s,;()]+", text):
@@ -147,7 +172,7 @@ class Roster:
                 keys.append(number_key(word))
                 if word in self.by_word or not re.search(r"\d", word):
                     words.append(word)
-        return _look_up(self.by_number, keys), words
+        return keys, words
 
 
 def number_key(number: str) -> str:
@@ -188,6 +213,9 @@ def identify(files: list["File"], listed: list[Student] | None = None) -> list[S
     else:
         students = listed + _give_to_listed(hand_ins, roster)
     for student in students:
+        senders = _unique(h.sender.id for h in student.hand_ins if h.sender)
+        if len(senders) > 1:
+            student.doubt(f"the accounts {_some(senders)} fit this student", hold=True)
         for hand_in in student.hand_ins:
             _check_names(student, hand_in, roster)
     _hold_copies(students)
@@ -229,7 +257,7 @@ def _is_one_persons(files: list["File"]) -> bool:
 
 
 def _hand_ins(files: list["File"], roster: Roster) -> list[HandIn]:
-    """Group the files. Loose reports and data are nobody's, unless named for them."""
+    """Group the files. Loose data is nobody's, and so with no list is a report."""
     used = {other for file in files if not file.owner for other in file.beside}
     found: dict[Hashable, HandIn] = {}
     for file in files:
@@ -239,10 +267,11 @@ def _hand_ins(files: list["File"], roster: Roster) -> list[HandIn]:
         listed = None
         parts = [*reversed(file.name.parents), place]
         for part in parts if roster.words and not file.sender else []:
-            if listed := roster.find(part.name)[0] or roster.find(part.stem)[0]:
+            if listed := roster.named_by(part):
                 place = part
                 break
-        if file.owner or listed or file.is_entry or file.may_hide_an_entry:
+        is_work = file.is_entry or file.may_hide_an_entry
+        if file.owner or listed or is_work or (roster.words and file.is_report):
             hand_in = found.setdefault(file.sender or place, HandIn(place, listed))
             hand_in.files.append(file)
     return list(found.values())
@@ -262,19 +291,25 @@ def _give_to_listed(hand_ins: list[HandIn], roster: Roster) -> list[Student]:
     """Match each hand-in, and return a held row for each that has no sure match."""
     whose = {hand_in: _whose(hand_in, roster) for hand_in in hand_ins}
     neighbours = _neighbours(hand_ins)
+    for hand_in, (student, _) in whose.items():
+        if student:
+            student.hand_ins.append(hand_in)
     left = []
     for hand_in, (student, candidates) in whose.items():
         if student:
-            student.hand_ins.append(hand_in)
             continue
-        beside = [whose[other][0] for other in neighbours.get(hand_in, [])]
-        candidates = _unique([*candidates, *(s for s in beside if s)])
-        for candidate in candidates:
-            candidate.maybe.append(hand_in)
         row = _as_handed_in(hand_in)
+        alike = candidates or roster.nearest(row.name or str(hand_in.files[0].name))
+        if hand_in.is_loose_report and alike and all(s.hand_ins for s in alike):
+            continue  # whoever wrote it has a row with their work
+        if len(alike) <= FEW:
+            candidates = alike
+        beside = [s for h in neighbours.get(hand_in, []) if (s := whose[h][0])]
+        for candidate in _unique(candidates + beside):
+            candidate.maybe.append(hand_in)
         row.doubt("no sure match on the class list", hold=True)
-        if candidates := candidates or roster.nearest(row.name or str(hand_in.place)):
-            row.doubt(f"it may belong to {_some(candidates, ' or ')}")
+        if names := _unique(alike + beside):
+            row.doubt(f"it may belong to {_some(names, ' or ')}")
         left.append(row)
     return left
 
@@ -282,29 +317,43 @@ def _give_to_listed(hand_ins: list[HandIn], roster: Roster) -> list[Student]:
 def _whose(hand_in: HandIn, roster: Roster) -> tuple[Student | None, list[Student]]:
     """The listed student who surely handed it in, or else those who may have."""
     typed = [roster.find(name) for name in hand_in.typed]
-    claimed = _unique(s for s in [hand_in.listed, *(sure for sure, _ in typed)] if s)
-    mentioned = claimed + [s for _, candidates in typed for s in candidates]
+    claimed = [sure for sure, _ in typed if sure]
     sender = hand_in.sender
+    reported = []  # which can contradict a claim, but says nothing of the notebook
+    if not sender:
+        claimed += _named([f for f in hand_in.files if f.is_entry], roster)
+        reported = _named([f for f in hand_in.files if f.is_report], roster)
+    claimed = _unique([hand_in.listed, *claimed] if hand_in.listed else claimed)
+    mentioned = claimed + reported + [s for _, found in typed for s in found]
     if sender and (student := roster.accounts.get((sender.platform, sender.id))):
         # Moodle puts a group's id where a student's would be, so check the name too.
         words = _words(sender.name) if sender.platform == "Moodle" else []
-        if not words or not student.name or roster.words[student].intersection(words):
+        own = roster.words[student]
+        if not words or not own or own.intersection(words):
             return student, []
     if sender and sender.name:
         student, candidates = roster.find(sender.name)
         if sender.platform in roster.platforms:  # whose export lacks the sender
-            return None, candidates + mentioned
+            return None, _unique(candidates + mentioned)
         if not student and len(claimed) == 1 and claimed[0] in candidates:
             student = claimed[0]  # a typed number tells namesakes apart
-        return student, candidates + mentioned
-    if len(claimed) == 1 and all(claimed[0] in found for _, found in typed if found):
+        return student, _unique(candidates + mentioned)
+    is_alone = len(claimed) == 1 and set(reported) <= set(claimed)
+    if is_alone and all(claimed[0] in found for _, found in typed if found):
         return claimed[0], []
-    return None, mentioned
+    return None, _unique(mentioned)
+
+
+def _named(files: list["File"], roster: Roster) -> list[Student]:
+    """The students whom these files, or any of their folders, are named for."""
+    paths = _unique(path for file in files for path in [file.name, *file.name.parents])
+    return [student for path in paths if (student := roster.named_by(path))]
 
 
 def _neighbours(hand_ins: list[HandIn]) -> dict[HandIn, list[HandIn]]:
     """The hand-ins that were split from each, and may be the same student's."""
-    unsent = [h for h in hand_ins if not h.sender and h.place.parent.name]
+    unsent = [h for h in hand_ins if not h.sender and not h.is_loose_report]
+    unsent = [h for h in unsent if h.place.parent.name]
     return {
         hand_in: [other for other in inside if other is not hand_in]
         for inside in _index(unsent, lambda h: [h.place.parent]).values()
@@ -343,17 +392,24 @@ def _check_names(student: Student, hand_in: HandIn, roster: Roster) -> None:
     """Point out a typed name that is someone else's, and hold a mixture of names."""
     names = [set(_words(name)) for name in hand_in.typed]
     meant = {roster.find(name)[0] for name in hand_in.typed}
-    if len(names) > 1 and not set.intersection(*names) and meant != {student}:
+    are_unlike = len(names) > 1 and not set.intersection(*names)
+    if len(meant - {None}) > 1 or (are_unlike and meant != {student}):
         student.doubt(f"its notebooks name {_some(hand_in.typed)}", hold=True)
-    elif student in roster.words and (hand_in.sender or hand_in.listed):
-        for name in hand_in.typed:
+    elif student in roster.words and hand_in.is_named:
+        own = roster.words[student]
+        for name, words in zip(hand_in.typed, names, strict=True):
             others = roster.find(name)[1]
-            if student in others:
-                others = [
-                    s for s in others if not roster.words[s] & roster.words[student]
-                ]
+            if student in others:  # a namesake is no news, but a partner is
+                others = [s for s in others if _is_apart(roster.words[s], own, words)]
+            elif hand_in.listed and not others and not words & own:
+                student.doubt(f"the notebook names {name}, who is not on the list")
             if others:
                 student.doubt(f"the notebook names {_some(others)}")
+
+
+def _is_apart(theirs: frozenset[str], own: frozenset[str], typed: set[str]) -> bool:
+    """Is another name meant for itself, and not just for the words that it shares?"""
+    return not theirs & own or bool(theirs & (typed - own))
 
 
 def _hold_copies(students: list[Student]) -> None:
@@ -372,6 +428,10 @@ def _words(text: str) -> list[str]:
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in text)
     return "".join(kept).split()
+
+
+def _form(number: str) -> str:
+    return re.sub(r"\d", "0", number)
 
 
 def _name_key(text: str) -> str:
