@@ -169,7 +169,7 @@ def test_the_kit_has_every_file_that_it_links_to_and_no_solution(address, tmp_pa
 def test_a_page_s_download_has_its_figures_its_package_and_the_site(path):
     copy = to_download(path, book(ADDRESS))
     nbformat.validate(copy)
-    assert figures(copy) == figures(nbformat.read(path, 4))
+    assert figures(copy) == figures(book(ADDRESS).notebooks[path])
     assert f"]({ADDRESS})" in copy.cells[0].source
     assert copy.cells[1].source.startswith("# Install:")
     assert re.findall(r"\]\((?!https?:)", only_prose(prose(copy.cells))) == []

@@ -13,6 +13,7 @@ from nbformat.v4 import new_notebook
 from playwright.sync_api import expect
 
 from tools.browser import edition
+from tools.contents import for_students
 from tools.course import ARCHIVE, FOLDER, HAND_IN, LESSONS, WHEEL
 from tools.course.kit import COURSE
 from tools.course.pages import GUIDES
@@ -92,10 +93,10 @@ def expect_to_print_whole(page, slides):
 @every_lesson
 def test_every_slide_fits_can_be_read_and_prints_whole(path, open_page):
     page = open_deck(open_page, path)
-    lesson = new_notebook(cells=split_at_exercises(nbformat.read(path, 4))[0])
+    lesson, _ = split_at_exercises(for_students(nbformat.read(path, 4)))
     fonts = {
         found[0]: smallest_font(cell.source)
-        for cell in lesson.cells
+        for cell in lesson
         for found in figures(new_notebook(cells=[cell]))
     }
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
