@@ -1,8 +1,9 @@
 """Antennas with imperfect parts and knowledge, competing at one site: Chapter 17."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import ceil, lcm
+from typing import Any
 
 import numpy as np
 
@@ -22,15 +23,21 @@ from ..antennas.stack import Arrays, checked_shape, grouped
 from ..antennas.users import Users, chosen_rate
 from ..link import Link
 from ..rates import linear_snr
+from .monte_carlo import monte_carlo
 from .site_designs import Fixed, Planner, Shifted, Tuned
 from .site_doubts import training_doubts
+from .site_training import with_pilots, with_span
 from .threads import one_blas_thread
+from .trials import Design
+from .verdict import Verdict
 
 FEW_LINKS = 192  # with fewer training links than this, each is used on several tones
 LINKS_PER_TONE = 8  # and likewise if a tone would otherwise get fewer than this
 ROUGH_STEPS = 25  # of the climb before there is a match, and again before it is final
 FINE_STEPS = 40
 MAX_BITS = 12
+MAX_PILOTS = 1024
+SNR_STEPS = np.arange(-20, 13, 4)  # a contest's SNRs, in dB from the site's
 
 
 class Site:
@@ -124,7 +131,16 @@ class Site:
             band = tuple(array.with_shifters(phases, n_chains) for array in band)
         return Fixed(self._planner, band, match, loads)
 
-    def tuned(self, antenna: Arrays, bits: int | None = 4, ohms: float = 2) -> Tuned:
+    def tuned(
+        self,
+        antenna: Arrays,
+        bits: int | None = 4,
+        ohms: float = 2,
+        *,
+        span_ohms: float | None = None,
+        pilots: int | None = None,
+        prior: str = "link",
+    ) -> Tuned:
         """A design that sets the loads for each link.
 
         Parameters
@@ -136,13 +152,32 @@ class Site:
             impedance.
         ohms : float
             The resistance that makes a load tunable, in series with it.
+        span_ohms : float, optional
+            The greatest reactance of the tunable part, less its least. Each load then
+            gets a fixed part in series, chosen for the training links, which places
+            that range. By default the range has no limit.
+        pilots : int, optional
+            Tell the design no angles, and let it learn from this many pilots in each
+            of 24 blocks. It must be a multiple of the number of feeds.
+        prior : {"link", "site"}
+            What the estimate from pilots assumes: the power in each direction that is
+            fitted to this link's pilots, or the covariance of the training links.
         """
         band = self._checked(antenna)
         _check_parts(bits, "ohms", ohms)
         if not band[0].n_loads:
             raise ValueError(f"{band[0]} has no loads to tune: is n_feeds right?")
-        match, _ = self._install(band)
-        return Tuned(self._planner, _fitted(band, match, ohms), match, bits)
+        _check_pilots(pilots, prior, band[0].n_feeds)
+        if span_ohms is not None and validate.number("span_ohms", span_ohms) < 0.01:
+            raise ValueError(f"span_ohms is {span_ohms}: give at least 0.01, or None")
+        match, loads = self._install(band)
+        design = Tuned(self._planner, _fitted(band, match, ohms), match, bits)
+        with one_blas_thread():
+            if span_ohms is not None:
+                design = with_span(design, self._training, loads, span_ohms)
+            if pilots is not None:
+                design = with_pilots(design, self._training, loads, pilots, prior)
+        return design
 
     def shifted(
         self,
@@ -176,6 +211,65 @@ class Site:
             match, choices = self._install_switches(band, n_chains)
         band = _fitted(band, match, switch_ohms or 0)
         return Shifted(self._planner, band, match, choices, n_chains, bits)
+
+    def contest(
+        self,
+        links: Any,
+        designs: Mapping[Any, Design],
+        rivals: Sequence[Arrays | Fixed],
+        **options: Any,
+    ) -> Verdict:
+        """Score designs against fixed antennas: the power saved, and the worth.
+
+        Parameters
+        ----------
+        links : list of Link or of Users, or a model
+            The links to score on, which must not be the training links.
+        designs : dict
+            Names and designs, as for :func:`monte_carlo`.
+        rivals : list of antennas, or of designs from :meth:`fixed`
+            Each has another number of chains. The one with the fewest is the baseline.
+        **options
+            Passed to :func:`monte_carlo`, such as `n_jobs` or `checkpoint`. By default
+            its `snr_db` runs from 20 dB below the site's to 12 dB above.
+
+        Returns
+        -------
+        Verdict
+        """
+        if not isinstance(designs, Mapping):
+            raise ValueError("designs must be a dict of names and functions")
+        seen = set(map(id, self._training))
+        if isinstance(links, Sequence) and not seen.isdisjoint(map(id, links)):
+            warn(
+                "some of these links are training links, which flatters the fixed "
+                "antennas. Score on links that no training has seen"
+            )
+        entries = self._entered(rivals)
+        if taken := [name for name in designs if name in entries]:
+            raise ValueError(f"the name {taken[0]} is a rival's: rename that design")
+        snr_db = self._planner.snr_db
+        options.setdefault("snr_db", snr_db + SNR_STEPS)
+        options.setdefault("rate", self._planner.rate)
+        return Verdict(monte_carlo(links, entries | dict(designs), **options), snr_db)
+
+    def _entered(self, rivals: Sequence[Arrays | Fixed]) -> dict[Any, Design]:
+        """The rivals' designs, named by their numbers of chains."""
+        if not isinstance(rivals, Sequence) or not rivals:
+            raise ValueError("rivals must be a list of fixed antennas, and not empty")
+        entries: dict[Any, Design] = {}
+        for rival in rivals:
+            if isinstance(rival, Tuned | Shifted):
+                raise ValueError("a rival must be fixed: enter this one as a design")
+            design = rival if isinstance(rival, Fixed) else self.fixed(rival)
+            n_chains = design.band[0].n_feeds
+            if ("fixed", n_chains) in entries:
+                raise ValueError(
+                    f"two rivals have {n_chains} chains: enter one of them as a "
+                    "design. If they are one antenna's tones, pass rivals=[antenna]"
+                )
+            entries["fixed", n_chains] = design
+        return entries
 
     def _checked(self, antenna: Arrays, n_chains: int | None = None) -> Band:
         """Check an antenna against its chains and the others at this site."""
@@ -299,6 +393,18 @@ def _checked_carrier(carrier_hz: float | None) -> float | None:
             "as in 3.5e9"
         )
     return carrier_hz
+
+
+def _check_pilots(pilots: int | None, prior: str, n_feeds: int) -> None:
+    if prior not in ("link", "site"):
+        raise ValueError(f"prior must be 'link' or 'site', not {prior!r}")
+    if pilots is None and prior == "site":
+        raise ValueError("prior is for a design that learns from pilots: give pilots")
+    if pilots is not None and validate.count("pilots", pilots, MAX_PILOTS) % n_feeds:
+        raise ValueError(
+            f"pilots is {pilots}, but each setting of the loads takes one for each "
+            f"feed: give a multiple of {n_feeds}"
+        )
 
 
 def _check_parts(bits: int | None, name: str, ohms: float) -> None:

@@ -9,14 +9,18 @@ import numpy as np
 
 from .._validate import ComplexArray, RealArray
 from ..antennas.band import Band, dealt
-from ..antennas.coupled import CoupledArray
+from ..antennas.bounded import BoundedLoads
+from ..antennas.coupled import CoupledArray, MeasuredChannel
 from ..antennas.loads import Loads
 from ..antennas.power import Transmitter
 from ..antennas.shifters import Phases
 from ..antennas.users import Users
 from ..link import Link, checked_link
+from ..rates import UsersChannel
+from .pilots import FittedPrior, SitePrior
 
 GUESSES = 24  # copies of a link, each with its own random phases
+NOISE_STREAM = 1  # keeps the pilots' noise apart from the phases
 LOAD_STEPS = 60
 PHASE_STARTS = 2
 COARSE_STARTS = 8
@@ -61,8 +65,31 @@ class Planner:
             for array, link in zip(arrays, links, strict=True)
         ]
 
-    def loads(self, arrays: Sequence[CoupledArray], links: Sequence) -> Loads:
-        return Loads(arrays, links, self.snr_db, self.rate)
+    def sounded(
+        self, band: Band, link: Link | Users, prior: SitePrior | FittedPrior
+    ) -> tuple[list, list]:
+        """Estimates from pilots in place of guesses. Every block has new phases."""
+        arrays, blocks = replace(self, angle_error=0).known(band, link)
+        ports = [x.port_channel(y) for x, y in zip(arrays, blocks, strict=True)]
+        shape = np.shape(ports[0])
+        heard = np.reshape(ports, (-1, len(band), *shape)) @ prior.currents
+        first = link.links[0] if isinstance(link, Users) else link
+        rng = np.random.default_rng([self.seed, NOISE_STREAM, *_fingerprint(first)])
+        noise = rng.standard_normal((*heard.shape, 2)) @ [1, 1j] / np.sqrt(2)
+        estimates = prior.estimates(heard + noise).reshape(-1, *shape)
+        if isinstance(link, Users):
+            estimates = estimates.view(UsersChannel)
+        return arrays, [MeasuredChannel(estimate) for estimate in estimates]
+
+    def loads(
+        self,
+        arrays: Sequence[CoupledArray],
+        links: Sequence,
+        ends: RealArray | None = None,
+    ) -> Loads:
+        if ends is None:
+            return Loads(arrays, links, self.snr_db, self.rate)
+        return BoundedLoads(arrays, links, self.snr_db, self.rate, ends)
 
     def transmitters(
         self, band: Band, link: Link | Users, loads: RealArray
@@ -103,23 +130,27 @@ class Fixed:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuned:
-    """Slow loads for each link."""
+    """Slow loads for each link, between `ends`. With a `prior`, they follow pilots."""
 
     planner: Planner
     band: Band
     match: ComplexArray
     bits: int | None
+    ends: RealArray | None = None
+    prior: SitePrior | FittedPrior | None = None
 
     def __call__(self, link: Link | Users) -> list[Transmitter]:
         return self.planner.transmitters(self.band, link, self.setting(link))
 
     def setting(self, link: Link | Users) -> RealArray:
         """The reactances for this link, in ohms at the carrier."""
+        if self.prior is not None:
+            return self.choose(*self.planner.sounded(self.band, link, self.prior))
         return self.choose(*self.planner.known(self.band, link))
 
     def choose(self, arrays: Sequence[CoupledArray], links: Sequence) -> RealArray:
         """The reactances that are best on average over these links."""
-        problem = self.planner.loads(arrays, links)
+        problem = self.planner.loads(arrays, links, self.ends)
         angles = problem.climb(problem.first_start, LOAD_STEPS, 1e-6).x
         if self.bits is None:
             return problem.setting(angles)[0]

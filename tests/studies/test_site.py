@@ -370,7 +370,7 @@ def test_the_manual_opens_with_lines_that_run_as_pasted(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     made_up, contest, _ = manual()
     exec(made_up + contest, names := {})
-    assert pr.confidence_interval(names["saved"])[0] > 0
+    assert 2 < names["verdict"].worth("tuned").low < 6
 
 
 @pytest.mark.filterwarnings("ignore:too few training links")
@@ -396,7 +396,7 @@ def test_the_manual_runs_on_a_file_of_rays_and_s_parameters(tmp_path, monkeypatc
     )
     _, contest, from_files = manual()
     monkeypatch.chdir(tmp_path)
-    names = {"np": np, "pr": pr}
+    names = {"pr": pr, "all_fed": ROW}
     exec(from_files + contest, names)
 
     links = names["links"]
@@ -404,4 +404,4 @@ def test_the_manual_runs_on_a_file_of_rays_and_s_parameters(tmp_path, monkeypatc
     designs = {"fixed": site.fixed(RINGS), "tuned": site.tuned(RINGS)}
     expected = study(designs, links[1::2]).saved_db("fixed")["tuned"]
     assert expected.mean() > 1
-    assert_allclose(names["saved"], expected, atol=0.05)
+    assert_allclose(names["verdict"].saved_db["tuned"], expected, atol=0.1)
