@@ -10,7 +10,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 SIDE_BY_SIDE := --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder
 
 .PHONY: book serve check test test-oldest lab pdf course test-published test-browser \
-	bench bench-build bench-quick bench-browser cover refresh clean
+	bench bench-build bench-quick bench-browser cover refresh survey clean
 
 # PYODIDE=folder embeds a local Pyodide: see docs/browser.md.
 book: .venv/book.stamp
@@ -72,6 +72,7 @@ bench: .venv/book.stamp
 	$(BIN)/python -m benchmarks.climb
 	$(BIN)/python -m benchmarks.site
 	$(BIN)/python -m benchmarks.reader
+	$(BIN)/python -m benchmarks.marker
 
 bench-build: .venv/book.stamp
 	$(BIN)/python -m benchmarks.build
@@ -85,6 +86,10 @@ bench-browser: .venv/test.stamp
 # STALE=1 runs only the notebooks whose code has changed.
 refresh: .venv/book.stamp
 	$(BIN)/python -m tools.refresh $(if $(filter 1,$(STALE)),--stale) $(CHAPTERS)
+
+# Goes on from the stored files. To run a study afresh, delete its file first.
+survey: .venv/book.stamp
+	$(ONE_THREAD) $(BIN)/python -m tools.survey --jobs $(JOBS) $(STUDIES)
 
 clean:
 	rm -rf _build

@@ -7,5 +7,8 @@ means and intervals, and `savings` turns them into decibels.
 `budget`, `doubts` and `generators` look for what would make a result false.
 `storage`, `spreadsheet`, `origin` and `checkpoint` keep a result in files.
 `quick` is for slow machines.
-`site` installs antennas for Chapter 17's contest, and `site_designs` sets them.
+
+`site` installs antennas for Chapter 17's contest, `site_designs` sets them, and
+`verdict` counts their worth in chains. `site_training` fits a design with loads of
+limited range or with `pilots`. `survey` has the stored studies, at the `survey_sites`.
 """
