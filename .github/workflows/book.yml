@@ -81,10 +81,7 @@ jobs:
       - run: ruff check .
       - run: mypy
       - run: pytest --ignore tests/book/test_changed_settings.py
-      # The job above runs the longest chapter. Start the workflow by hand to run it here.
-      - run: pytest --nbval --nbval-current-env chapters --ignore chapters/17_verdict.ipynb
-      - if: github.event_name == 'workflow_dispatch'
-        run: pytest --nbval --nbval-current-env chapters/17_verdict.ipynb
+      - run: pytest --nbval --nbval-current-env chapters
 
   publish:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch
