@@ -13,7 +13,7 @@ from prmimo_lite import plots, sliders
 from tools.course import LESSONS
 from tools.course.prose import blocks
 from tools.course.questions import Question, question
-from tools.course.room import smallest_font
+from tools.course.room import room_for, smallest_font
 from tools.course.slides import SLIDE, SUMMARY, deck
 from tools.outline import split_at_exercises
 
@@ -211,6 +211,15 @@ def test_a_picture_that_equations_would_crowd_gets_its_own_slide():
     first, second = slides(equation, picture(4.4))
     assert "tag{1}" in first and first.endswith("is heat")
     assert second == "It rises picture"
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda p: p.stem)
+def test_every_figure_can_be_shown_with_labels_of_16_pixels(path):
+    """If not, give the figure larger fonts or less height: see docs/contributing.md."""
+    for cell in split_at_exercises(nbformat.read(path, 4))[0]:
+        outputs = cell.get("outputs", [])
+        for room in filter(None, (room_for(x, cell.source) for x in outputs)):
+            assert room.width <= 821 and room.height <= 680, cell.source[:70]
 
 
 def test_a_question_comes_before_the_slide_that_answers_it():
