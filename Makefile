@@ -72,6 +72,7 @@ bench: .venv/book.stamp
 	$(BIN)/python -m benchmarks.climb
 	$(BIN)/python -m benchmarks.site
 	$(BIN)/python -m benchmarks.reader
+	$(BIN)/python -m benchmarks.checkpoint
 	$(BIN)/python -m benchmarks.marker
 
 bench-build: .venv/book.stamp

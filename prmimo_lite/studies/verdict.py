@@ -25,7 +25,7 @@ class Worth(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
-    """What :meth:`Site.contest` returns. Printing it gives each saving and worth.
+    """What ``Site.contest`` returns. Printing it gives each saving and worth.
 
     Attributes
     ----------
