@@ -1,6 +1,6 @@
 title: Pattern-Reconfigurable MIMO
 author: the book's contributors
-copyright: "2026"
+copyright: "2026–2027"
 only_build_toc_files: true
 exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
 

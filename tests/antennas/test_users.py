@@ -144,7 +144,9 @@ def test_an_array_gives_users_a_row_each_and_their_sum_capacity():
     rows = [ARRAY.transmitter(link, 0).channel[0] for link in USERS.links]
     assert_allclose(CHANNEL, rows)
     together = pr.radiated_capacity(np.asarray(CHANNEL), POWER)
-    assert ARRAY.capacity(USERS, 0) == pr.sum_capacity(rows, POWER) < together - 0.1
+    apart = pr.sum_capacity(rows, POWER)
+    assert ARRAY.capacity(USERS, 0) == pytest.approx(apart, rel=1e-12)
+    assert apart < together - 0.1
     every_port = np.asarray(ARRAY.port_channel(USERS)), ARRAY.port_power
     assert ARRAY.bound(USERS) == pytest.approx(pr.sum_capacity(*every_port))
     assert ARRAY.bound(USERS) < pr.radiated_capacity(*every_port) - 0.1
