@@ -15,6 +15,7 @@ from typing import Any
 # Folders, modules and single functions, each with everything inside it.
 BANNED = (
     "optimum",
+    "antennas.bounded",
     "antennas.climb",
     "antennas.loads",
     "antennas.lobe_design",
