@@ -139,12 +139,19 @@ def test_a_shared_phase_does_not_move_an_ascent(design):
 
 
 def test_a_shared_phase_does_not_move_a_construction():
-    for link in (FULL, pr.ClusteredModel(4).draw(13)):
-        turned = replace(link, gains=np.exp(0.7j) * link.gains)
-        pattern = pr.design_optimal(link)
-        gap = np.abs(pr.design_optimal(turned) - pattern).max()
-        assert gap < 1e-4 * pattern.max()
-        assert rate(link, pattern) == pytest.approx(pr.capacity_bound())
+    turned = replace(FULL, gains=np.exp(0.7j) * FULL.gains)
+    pattern = pr.design_optimal(FULL)
+    gap = np.abs(pr.design_optimal(turned) - pattern).max()
+    assert gap < 1e-4 * pattern.max()
+    assert rate(FULL, pattern) == pytest.approx(pr.capacity_bound())
+
+
+@pytest.mark.parametrize("phase", [0, 0.7, 2])
+def test_a_sparse_link_attains_the_bound_at_any_shared_phase(phase):
+    """Rounding picks among its several patterns that do."""
+    link = pr.ClusteredModel(4).draw(13)
+    link = replace(link, gains=np.exp(1j * phase) * link.gains)
+    assert rate(link, pr.design_optimal(link)) == pytest.approx(pr.capacity_bound())
 
 
 def test_modes_that_an_ascent_leaves_empty_are_built():
