@@ -48,7 +48,8 @@ def cfpa(link: Link, modification: ArrayLike) -> RealArray:
     live[gram.diagonal().real < 1e-12 * (modification**2).mean(axis=0)] = False
     if not live.any():
         raise ValueError("modification uses only elements whose response is zero")
-    levels = np.maximum(correlation_levels(gram[np.ix_(live, live)]), LEVEL_FLOOR)
+    gram = gram[np.ix_(live, live)]
+    levels = np.maximum(correlation_levels(gram), LEVEL_FLOOR)
     weights = levels.max() / levels  # (29)
     weights /= weights.sum()
 
